@@ -1,0 +1,32 @@
+"""What a search may spend."""
+
+import math
+import os
+import threading
+import time
+from dataclasses import dataclass, field
+
+
+class OutOfTime(Exception):
+    """The deadline has passed, or the caller no longer wants the answer."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Effort:
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    threads: int = 1
+    memory: int = 2**30
+    stop: threading.Event | None = field(default=None, repr=False)
+
+    @property
+    def stopped(self) -> bool:
+        return self.stop is not None and self.stop.is_set()
+
+    def check(self) -> None:
+        if time.monotonic() >= self.deadline or self.stopped:
+            raise OutOfTime

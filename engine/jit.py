@@ -1,0 +1,64 @@
+"""How kernels are compiled and cached.
+
+Numba's own cache misses a change to a callee in another file. Ours lives in a folder named after a digest of the
+whole engine, so no edit or upgrade can leave a stale kernel behind.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import numpy.typing as npt
+import platformdirs
+
+Ints = npt.NDArray[np.int64]
+Bytes = npt.NDArray[np.uint8]
+Floats = npt.NDArray[np.float64]
+Complexes = npt.NDArray[np.complex128]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str | None:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")
+    folder = Path(base, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+_CACHE = _cache_folder()
+
+
+def _entry(function: F, *, nogil: bool) -> F:
+    # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    try:
+        return cast(F, numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def kernel(function: F) -> F:
+    """A short kernel called from Python. It keeps the GIL, which would cost more to win back than the call does."""
+    return _entry(function, nogil=False)
+
+
+def long_kernel(function: F) -> F:
+    """A kernel called from Python that lets other threads run."""
+    return _entry(function, nogil=True)
+
+
+def inline(function: F) -> F:
+    """A part of other kernels. It counts no references, so it may neither allocate nor return an array."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, numba.njit(_nrt=False, forceinline=True, **options)(function))

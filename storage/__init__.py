@@ -1,0 +1,1 @@
+"""The LMDB stores: the table of classes, and results learned from search."""

@@ -1,0 +1,205 @@
+"""Building the table, a layer at a time.
+
+A layer's blocks are appended in order of signature, and the manifest counts it only when all are there. So a reader
+never sees half a layer, and a build that was cut off goes on after the last block that it stored.
+"""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import filelock
+import numpy as np
+
+from tcount.engine.canonical import SIGNATURE_BITS, canonical_form
+from tcount.engine.effort import available_cores
+from tcount.engine.jit import Ints
+from tcount.engine.layers import MAX_DEPTH, signature_mask
+from tcount.engine.matrix import Matrix
+from tcount.engine.steps import PACKED_EXPONENT
+from tcount.storage import blocks, manifest, plan
+from tcount.storage.errors import Missing, StorageError
+from tcount.storage.manifest import Manifest
+from tcount.storage.shards import LayerJob, expand, merge
+from tcount.storage.store import Store
+from tcount.storage.table import Table
+from tcount.storage.workers import Workers, cluster_workers, local_workers
+
+# The share of a layer's time that goes into its runs.
+_EXPANDING = 0.7
+
+
+class Watcher:
+    """Told how a build goes. This one ignores it."""
+
+    def planned(self, estimate: plan.Estimate, classes: int) -> None:
+        """Before any work, with the number of classes that are expected."""
+
+    def advanced(self, classes: float) -> None:
+        """Work worth this many of the expected classes is done."""
+
+    def finished(self, layer: int, classes: int) -> None:
+        """A layer is on disk."""
+
+
+@dataclass(frozen=True)
+class Options:
+    root: Matrix = field(default_factory=Matrix.identity)
+    threads: int = field(default_factory=available_cores)
+    memory: int = 2**31
+    scheduler: str | None = None
+    shard_folder: Path | None = None
+    """Where the runs go, by default in the table's folder. A cluster's workers must see it under the same name."""
+    signature_bits: int = SIGNATURE_BITS
+    wait: bool = False
+    """Wait for another generator on this table to finish, where the default is to refuse."""
+
+
+def build(path: Path, depth: int, options: Options | None = None, watcher: Watcher | None = None) -> Manifest:
+    """Create the table or extend it, to at least this depth."""
+    table, options, watcher = Table(path), options or Options(), watcher or Watcher()
+    deepest = min(MAX_DEPTH, PACKED_EXPONENT - options.root.exponent)
+    if deepest < 0:
+        raise StorageError(f"The root is too deep for a table: its denominator exponent passes {PACKED_EXPONENT}.")
+    if not 0 <= depth <= deepest:
+        raise StorageError(f"The depth must be from 0 to {deepest}, not {depth}.")
+    threads = plan.affordable_threads(options.memory, options.threads)
+    try:
+        with _only_generator(table.path, options.wait), _run_folder(table.path, options.shard_folder) as folder:
+            contents = _existing(table, options)
+            if contents.depth < depth:
+                with cluster_workers(options.scheduler) if options.scheduler else local_workers(threads) as workers:
+                    _announce(table, contents, depth, folder, workers, watcher)
+                    contents = contents if contents.layers else _create(table, contents)
+                    while contents.depth < depth:
+                        contents = _add_layer(table, contents, folder, workers, options.memory, watcher)
+            return contents
+    except OSError as error:
+        raise StorageError(
+            f"The table at {table.path} could not be written ({error.strerror or error}). If the disk is full, free "
+            "some space. The finished layers are kept, and the same command goes on from there."
+        ) from error
+    finally:
+        table.store.close()
+
+
+@contextmanager
+def _only_generator(path: Path, wait: bool) -> Iterator[None]:
+    path.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = filelock.FileLock(path / "generate.lock").acquire(blocking=wait)
+    except filelock.Timeout:
+        raise StorageError(f"Another generator is at work on {path}. Wait for it to finish, or stop it.") from None
+    with lock:
+        yield
+
+
+@contextmanager
+def _run_folder(path: Path, parent: Path | None) -> Iterator[Path]:
+    """A new folder for each build, so that a stray task of a killed one cannot write into it."""
+    parent, prefix = (parent or path).resolve(), f"shards-{hashlib.sha256(bytes(path)).hexdigest()[:8]}-"
+    parent.mkdir(parents=True, exist_ok=True)
+    for stale in parent.glob(prefix + "*"):
+        shutil.rmtree(stale, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=prefix, dir=parent, ignore_cleanup_errors=True) as folder:
+        shutil.copymode(parent, folder)
+        yield Path(folder)
+
+
+def _existing(table: Table, options: Options) -> Manifest:
+    root = options.root if options.root.exponent else Matrix.identity()
+    try:
+        contents = table.manifest
+    except Missing:
+        return Manifest((), root, options.signature_bits)
+    if canonical_form(contents.root).matrix != canonical_form(root).matrix:
+        raise StorageError(f"The table at {table.path} has another root. Pass the same --root, or another --table.")
+    return contents
+
+
+def _announce(table: Table, contents: Manifest, depth: int, folder: Path, workers: Workers, watcher: Watcher) -> None:
+    needs = plan.estimate(contents, depth, workers.threads)
+    layers = range(len(contents.layers), depth + 1)
+    watcher.planned(needs, sum(plan.expected_classes(contents, layer) for layer in layers))
+    unfinished = table.size - plan.table_bytes(sum(contents.layers)) if contents.layers else 0
+    wanted = {table.path: needs.table_bytes - max(unfinished, 0), folder: needs.shard_bytes}
+    if folder.stat().st_dev == table.path.stat().st_dev:
+        wanted = {table.path: sum(wanted.values())}
+    for place, size in wanted.items():
+        if (free := shutil.disk_usage(place).free) < size:
+            raise StorageError(
+                f"Depth {depth} needs about {size / 1e6:,.0f} MB at {place}, and {free / 1e6:,.0f} MB are free. "
+                "Free some space, or choose another --table or a smaller --depth."
+            )
+
+
+def _create(table: Table, contents: Manifest) -> Manifest:
+    """Layer 0 is written aside and moved into place, so a table either has a manifest or does not exist."""
+    contents = replace(contents, layers=(1,))
+    signature = canonical_form(contents.root).signature & signature_mask(contents.signature_bits)
+    new = Store.at(table.path / "new")
+    shutil.rmtree(new.path, ignore_errors=True)
+    _append(new, blocks.encode(0, 0, blocks.END, np.array([[signature, 0]])), contents)
+    (new.path / "data.mdb").replace(table.path / "data.mdb")
+    shutil.rmtree(new.path)
+    return contents
+
+
+def _add_layer(table: Table, contents: Manifest, folder: Path, workers: Workers, memory: int, watcher: Watcher) -> Manifest:
+    layer, parents = len(contents.layers), contents.layers[-1]
+    cut, expected = plan.plan_layer(parents, memory, workers.threads), plan.expected_classes(contents, layer)
+    job = LayerJob(folder, contents.root, layer, contents.signature_bits, cut.shards)
+
+    runs = 0
+    batches = enumerate(_batches(table.blocks(layer - 1), cut.parents_per_run))
+    for done in workers.map(expand, ((job, run, words) for run, words in batches)):
+        runs += 1
+        watcher.advanced(_EXPANDING * expected * done / parents)
+
+    start = table.stored_until(layer)
+    classes = sum(len(block.records) for block in table.blocks(layer, 0, start))
+    shards = (shard for shard in range(cut.shards) if job.signatures(shard)[1] > start)
+    items: list[tuple[bytes, bytes]] = []
+    for made, count in workers.map(merge, ((job, s, runs, _older(table, job, s), start) for s in shards)):
+        items, classes = items + made, classes + count
+        if 4096 * len(items) >= cut.commit_bytes:
+            _append(table.store, items)
+            items = []
+        watcher.advanced((1 - _EXPANDING) * expected / cut.shards)
+
+    contents = replace(contents, layers=(*contents.layers, classes))
+    _append(table.store, items, contents)
+    for run in range(runs):
+        Path(job.run_file(run)).unlink()
+    watcher.finished(layer, classes)
+    return contents
+
+
+def _older(table: Table, job: LayerJob, shard: int) -> Ints:
+    return table.records(job.layer - 2, *job.signatures(shard)) if job.layer > 1 else np.empty((0, 2), np.int64)
+
+
+def _batches(source: Iterable[blocks.Block], size: int) -> Iterator[Ints]:
+    """The blocks' words, about this many at a time."""
+    words, count = [], 0
+    for block in source:
+        words.append(block.records[:, 1])
+        if (count := count + len(block.records)) >= size:
+            yield np.concatenate(words)
+            words, count = [], 0
+    if count:
+        yield np.concatenate(words)
+
+
+def _append(store: Store, items: list[tuple[bytes, bytes]], contents: Manifest | None = None) -> None:
+    with store.writing() as transaction:
+        offered, added = transaction.cursor().putmulti(items, append=True)
+        if added != offered:
+            raise StorageError(f"{store.path} holds blocks that no generator wrote. Delete it and build it again.")
+        if contents:
+            transaction.put(manifest.KEY, contents.encode())
+    store.close()

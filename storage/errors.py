@@ -1,0 +1,17 @@
+"""What can go wrong with a store."""
+
+
+class StorageError(Exception):
+    """The message names the cause and what to do."""
+
+
+class Damaged(StorageError):
+    """The store cannot be trusted, or is not one that this release can read."""
+
+
+class Missing(StorageError):
+    """There is no store yet."""
+
+
+def damaged(path: object, cause: str) -> Damaged:
+    return Damaged(f"{path} is damaged: {cause}. Restore it from a copy, or delete it and run `tcount generate` again.")

@@ -1,0 +1,70 @@
+"""How large a build will be, and how to cut a layer into tasks that fit in memory."""
+
+import math
+from typing import NamedTuple
+
+from tcount.storage.errors import StorageError
+from tcount.storage.manifest import Manifest
+
+# Known sizes, for estimates only: a build counts every layer afresh.
+IDENTITY_LAYERS = (1, 1, 2, 6, 19, 77, 371, 2_159, 14_455, 106_833, 846_341, 7_040_237, 60_633_041)
+_IDENTITY_GROWTH = 8.9
+_ROOTED_GROWTH = 9.7
+_SECONDS_PER_CLASS = 0.45e-6
+_TABLE_BYTES_PER_CLASS = 16.4
+_RUN_BYTES_PER_CLASS = 18
+
+MIB = 2**20
+LEAST_MEMORY = 256 * MIB
+_INTERPRETER = 200 * MIB
+# What a thread holds for each record of its task: input, sorted copy, result, and finished results that wait their turn.
+_TASK_BYTES_PER_RECORD = 160
+_LEAST_TASK = 2**14
+_CHILDREN = 10
+
+
+class Estimate(NamedTuple):
+    seconds: float
+    table_bytes: int
+    shard_bytes: int
+
+
+class Plan(NamedTuple):
+    parents_per_run: int
+    shards: int
+    commit_bytes: int
+
+
+def expected_classes(manifest: Manifest, layer: int) -> int:
+    if layer < len(manifest.layers):
+        return manifest.layers[layer]
+    if manifest.rooted:
+        known, growth = manifest.layers if len(manifest.layers) > 3 else (1, 15, 165, 1695), _ROOTED_GROWTH
+    else:
+        known, growth = IDENTITY_LAYERS, _IDENTITY_GROWTH
+    return known[layer] if layer < len(known) else round(known[-1] * growth ** (layer + 1 - len(known)))
+
+
+def table_bytes(classes: int) -> int:
+    return round(classes * _TABLE_BYTES_PER_CLASS)
+
+
+def estimate(manifest: Manifest, depth: int, threads: int) -> Estimate:
+    """What it takes to add the missing layers."""
+    sizes = [expected_classes(manifest, layer) for layer in range(len(manifest.layers), depth + 1)] or [0]
+    seconds = sum(sizes) * _SECONDS_PER_CLASS / threads
+    return Estimate(seconds, table_bytes(sum(sizes)), sizes[-1] * _RUN_BYTES_PER_CLASS)
+
+
+def affordable_threads(memory: int, threads: int) -> int:
+    if memory < LEAST_MEMORY:
+        raise StorageError(f"The generator needs at least {LEAST_MEMORY // MIB} MiB of memory. Raise --memory.")
+    return min(threads, (memory - _INTERPRETER) // (2 * _LEAST_TASK * _TASK_BYTES_PER_RECORD))
+
+
+def plan_layer(parents: int, memory: int, threads: int) -> Plan:
+    """Small tasks stay in the CPU's cache, but every shard reads from every run. The square root balances the two."""
+    spare, records = memory - _INTERPRETER, parents * _CHILDREN
+    task = min(math.isqrt(records * 4096), spare // 2 // threads // _TASK_BYTES_PER_RECORD)
+    task = max(task, _LEAST_TASK)
+    return Plan(task // _CHILDREN, math.ceil(records / task), min(spare // 8, 32 * MIB))

@@ -1,0 +1,145 @@
+"""An LMDB environment that is safe to share between threads, and to keep open while its file changes.
+
+Every value is sealed: it starts with a checksum of its key and contents, because LMDB itself notices almost no damage.
+"""
+
+import errno
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+from weakref import WeakValueDictionary
+
+import lmdb
+import xxhash
+
+from tcount.storage.errors import Missing, StorageError, damaged
+from tcount.storage.pages import trees_are_sound
+
+Transaction: TypeAlias = Any
+
+SEAL_BYTES = 8
+_ADDRESS_SPACE = 2**38
+_NOT_WRITABLE = (lmdb.ReadonlyError, lmdb.LockError, PermissionError)
+
+
+def seal(key: bytes, contents: bytes) -> bytes:
+    return xxhash.xxh3_64_digest(contents, seed=xxhash.xxh3_64_intdigest(key)) + contents
+
+
+def unseal(key: bytes, value: bytes) -> bytes | None:
+    """The contents, or None if they or the key have changed."""
+    contents = value[SEAL_BYTES:]
+    return contents if seal(key, contents) == value else None
+
+
+class Stamp(NamedTuple):
+    process: int
+    inode: int
+    size: int
+    modified: int
+
+
+class Store:
+    """LMDB allows one environment for a folder in each process, so get it with `Store.at`."""
+
+    _open: ClassVar["WeakValueDictionary[Path, Store]"] = WeakValueDictionary()
+    _opening: ClassVar[threading.Lock] = threading.Lock()
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.stamp: Stamp | None = None
+        self._file = str(path / "data.mdb")
+        self._lock = threading.RLock()
+        self._environment: Any = None
+        self._limit: int | None = None
+        self._sound: tuple[Stamp, int] | None = None
+
+    @classmethod
+    def at(cls, path: Path) -> "Store":
+        path = path.expanduser().resolve()
+        with cls._opening:
+            return cls._open.setdefault(path, cls(path))
+
+    @contextmanager
+    def reading(self) -> Iterator[Transaction]:
+        with self._lock:
+            try:
+                self._refresh()
+                with self._environment.begin() as transaction:
+                    yield transaction
+            except lmdb.Error as error:
+                self.close()
+                raise damaged(self.path, f"LMDB cannot read it ({error})") from error
+
+    @contextmanager
+    def writing(self, limit: int = _ADDRESS_SPACE, *, durable: bool = True) -> Iterator[Transaction]:
+        """One atomic write. If it is not `durable`, a power cut may undo it, though nothing worse."""
+        with self._lock:
+            try:
+                with suppress(Missing):
+                    self._refresh()
+                if self._limit != limit:
+                    self.close()
+                    self.path.mkdir(parents=True, exist_ok=True)
+                    self._environment, self._limit = self._connect(map_size=limit, metasync=durable), limit
+                with self._environment.begin(write=True) as transaction:
+                    yield transaction
+            except (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError) as error:
+                raise damaged(self.path, f"LMDB cannot read it ({error})") from error
+            except lmdb.Error as error:
+                raise OSError(errno.EIO, str(error)) from error
+
+    def close(self) -> None:
+        """Give back the mapped pages. The next use opens the store again."""
+        with self._lock:
+            if self._environment is not None:
+                self._environment.close()
+            self._environment = self._limit = self.stamp = None
+
+    def _connect(self, **options: Any) -> Any:
+        environment = lmdb.open(str(self.path), max_readers=1024, readahead=False, lib_version=0, **options)
+        environment.reader_check()
+        return environment
+
+    def _refresh(self) -> None:
+        """Touching a mapped page past the end of a file kills the process, so look at the file before every use."""
+        try:
+            status = os.stat(self._file)  # noqa: PTH116 - twice as fast, on the path of every lookup
+        except (FileNotFoundError, NotADirectoryError):
+            self.close()
+            raise Missing(f"There is no table at {self.path}. Run `tcount generate` to build one.") from None
+        except OSError as error:
+            raise StorageError(f"{self.path} cannot be read: {error.strerror}.") from error
+        stamp = Stamp(os.getpid(), status.st_ino, status.st_size, status.st_mtime_ns)
+        if stamp == self.stamp:
+            return
+        if self.stamp and (stamp[:2] != self.stamp[:2] or stamp.size < self.stamp.size):
+            self.close()
+        if not stamp.size:
+            raise damaged(self.path, "its file is empty")
+        if self._environment is None:
+            try:
+                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
+            except _NOT_WRITABLE:
+                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE, lock=False)
+        if cause := self._fault(stamp):
+            self.close()
+            raise damaged(self.path, cause)
+        self.stamp = stamp
+
+    def _fault(self, stamp: Stamp) -> str | None:
+        """What would make LMDB crash. The pages are walked at first, and again if the file changes without a commit."""
+        facts, page_size = self._environment.info(), self._environment.stat()["psize"]
+        needed, size = (facts["last_pgno"] + 1) * page_size, Path(self._file).stat().st_size
+        if size < needed:
+            return f"its file is truncated, to {size} bytes of {needed}"
+        seen, commit = self._sound or (None, None)
+        if seen is None or seen.inode != stamp.inode or (seen[2:] != stamp[2:] and commit == facts["last_txnid"]):
+            with self._environment.begin(), Path(self._file).open("rb", buffering=0) as file:
+                if not trees_are_sound(file, page_size):
+                    return "its index is corrupt"
+        self._sound = stamp, facts["last_txnid"]
+        return None

@@ -1,0 +1,59 @@
+"""Where the generator's tasks run: on threads, or on a Dask cluster."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tcount.storage.errors import StorageError
+
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    threads: int
+
+    def map(self, task: Callable[..., R], arguments: Iterable[tuple[Any, ...]]) -> Iterator[R]:
+        """Results in order. Only enough tasks to keep every thread busy exist at once, which bounds the memory."""
+        pending: deque[Future[R]] = deque()
+        try:
+            for argument in arguments:
+                pending.append(self.executor.submit(task, *argument))
+                if len(pending) >= 3 * self.threads - 2:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            for future in pending:
+                future.cancel()
+
+
+@contextmanager
+def local_workers(threads: int) -> Iterator[Workers]:
+    with ThreadPoolExecutor(threads) as executor:
+        yield Workers(executor, threads)
+
+
+@contextmanager
+def cluster_workers(scheduler: str, wait: float = 30) -> Iterator[Workers]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise StorageError("--scheduler needs Dask. Install tcount with its `cluster` extra.") from None
+    try:
+        client = Client(scheduler, timeout=wait, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise StorageError(f"There is no Dask scheduler at {scheduler}: {error}") from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=wait)
+        except TimeoutError:
+            raise StorageError(f"The Dask scheduler at {scheduler} has no workers. Start some first.") from None
+        try:
+            yield Workers(client.get_executor(pure=False), max(sum(client.nthreads().values()), 2))
+        except KilledWorker as error:
+            raise StorageError("One task killed several workers. Give them more memory, or lower --memory.") from error
