@@ -48,7 +48,7 @@ def bridge(a: Matrix, b: Matrix, effort: Effort, table: Lookup | None = None, lo
             search = Search(candidate, table, lower_bound=lower_bound)
             if best is None:
                 search.run(effort)
-                best = int(cliffords[index]), search.some_word()
+                best = int(cliffords[index]), search.some_word(effort)
             else:
                 search.run(effort, below=len(best[1]))
                 if search.best is not None and len(search.best) < len(best[1]):

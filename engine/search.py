@@ -39,7 +39,7 @@ def shortest_word(
     """The best word found in time, never longer than `known`. `lower_bound` is one that is proved already."""
     search = Search(matrix, table, known, lower_bound)
     search.run(effort)
-    return Outcome(search.some_word(), search.lower_bound, search.nodes)
+    return Outcome(search.some_word(effort), search.lower_bound, search.nodes)
 
 
 class Search:
@@ -62,12 +62,12 @@ class Search:
                 else:
                     self._prove(effort)
 
-    def some_word(self) -> Word:
-        """The best word. If time ran out before there was one, the first guesses are made anyway."""
-        while self.best is None:
+    def some_word(self, effort: Effort) -> Word:
+        """The best word. The first guess is made even after the deadline, so that there always is one."""
+        while self.best is None or (not self._guesses and len(self.best) > self.lower_bound):
             if self._guesses > 16:
                 raise TooDeep
-            self._guess(Effort(), MAX_PATH)
+            self._guess(Effort(memory=effort.memory), MAX_PATH)
         return self.best
 
     def _ceiling(self, below: int) -> int:

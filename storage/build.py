@@ -7,6 +7,7 @@ never sees half a layer, and a build that was cut off goes on after the last blo
 import hashlib
 import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -22,7 +23,7 @@ from tcount.engine.layers import MAX_DEPTH, signature_mask
 from tcount.engine.matrix import Matrix
 from tcount.engine.steps import PACKED_EXPONENT
 from tcount.storage import blocks, manifest, plan
-from tcount.storage.errors import Missing, StorageError
+from tcount.storage.errors import Locked, Missing, StorageError
 from tcount.storage.manifest import Manifest
 from tcount.storage.shards import LayerJob, expand, merge
 from tcount.storage.store import Store
@@ -55,8 +56,6 @@ class Options:
     shard_folder: Path | None = None
     """Where the runs go, by default in the table's folder. A cluster's workers must see it under the same name."""
     signature_bits: int = SIGNATURE_BITS
-    wait: bool = False
-    """Wait for another generator on this table to finish, where the default is to refuse."""
 
 
 def build(path: Path, depth: int, options: Options | None = None, watcher: Watcher | None = None) -> Manifest:
@@ -69,7 +68,7 @@ def build(path: Path, depth: int, options: Options | None = None, watcher: Watch
         raise StorageError(f"The depth must be from 0 to {deepest}, not {depth}.")
     threads = plan.affordable_threads(options.memory, options.threads)
     try:
-        with _only_generator(table.path, options.wait), _run_folder(table.path, options.shard_folder) as folder:
+        with _only_generator(table.path), _run_folder(table.path, options.shard_folder) as folder:
             contents = _existing(table, options)
             if contents.depth < depth:
                 with cluster_workers(options.scheduler) if options.scheduler else local_workers(threads) as workers:
@@ -87,13 +86,31 @@ def build(path: Path, depth: int, options: Options | None = None, watcher: Watch
         table.store.close()
 
 
+def build_if_missing(path: Path, depth: int) -> None:
+    """Make a first table. It appears whole, so processes that start together all answer from the same one."""
+    path = Store.at(path).path
+    while not (path / "data.mdb").exists():
+        try:
+            with _only_generator(path):
+                if not (path / "data.mdb").exists():
+                    build(path / "new", depth)
+                    _move_into_place(path)
+        except Locked:
+            time.sleep(0.05)
+
+
+def _move_into_place(path: Path) -> None:
+    (path / "new" / "data.mdb").replace(path / "data.mdb")
+    shutil.rmtree(path / "new")
+
+
 @contextmanager
-def _only_generator(path: Path, wait: bool) -> Iterator[None]:
+def _only_generator(path: Path) -> Iterator[None]:
     path.mkdir(parents=True, exist_ok=True)
     try:
-        lock = filelock.FileLock(path / "generate.lock").acquire(blocking=wait)
+        lock = filelock.FileLock(path / "generate.lock").acquire(blocking=False)
     except filelock.Timeout:
-        raise StorageError(f"Another generator is at work on {path}. Wait for it to finish, or stop it.") from None
+        raise Locked(f"Another generator is at work on {path}. Wait for it to finish, or stop it.") from None
     with lock:
         yield
 
@@ -144,8 +161,7 @@ def _create(table: Table, contents: Manifest) -> Manifest:
     new = Store.at(table.path / "new")
     shutil.rmtree(new.path, ignore_errors=True)
     _append(new, blocks.encode(0, 0, blocks.END, np.array([[signature, 0]])), contents)
-    (new.path / "data.mdb").replace(table.path / "data.mdb")
-    shutil.rmtree(new.path)
+    _move_into_place(table.path)
     return contents
 
 

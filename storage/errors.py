@@ -13,5 +13,9 @@ class Missing(StorageError):
     """There is no store yet."""
 
 
+class Locked(StorageError):
+    """Another generator is at work."""
+
+
 def damaged(path: object, cause: str) -> Damaged:
     return Damaged(f"{path} is damaged: {cause}. Restore it from a copy, or delete it and run `tcount generate` again.")

@@ -1,0 +1,76 @@
+"""Two-qubit Clifford+T circuits with the fewest T gates, proved.
+
+>>> import tcount
+>>> result = tcount.synthesize("ch")
+>>> result.t_count, result.guarantee
+(2, 'optimal')
+
+The names in `__all__` are the public interface. Every submodule but `tcount.qiskit` and `tcount.cirq` is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tcount.errors import (
+    Busy,
+    InvalidRequest,
+    NeedsAncilla,
+    NotCliffordT,
+    NotUnitary,
+    TableDamaged,
+    TCountError,
+    TimedOut,
+    TooLarge,
+    Unauthorized,
+    Unreachable,
+    Unreadable,
+)
+
+if TYPE_CHECKING:
+    from tcount.api import distance, optimize, synthesize
+    from tcount.client import Client
+    from tcount.results import Counts, Distance, Gate, Optimized, Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Busy",
+    "Client",
+    "Counts",
+    "Distance",
+    "Gate",
+    "InvalidRequest",
+    "NeedsAncilla",
+    "NotCliffordT",
+    "NotUnitary",
+    "Optimized",
+    "Result",
+    "TCountError",
+    "TableDamaged",
+    "TimedOut",
+    "TooLarge",
+    "Unauthorized",
+    "Unreachable",
+    "Unreadable",
+    "distance",
+    "optimize",
+    "synthesize",
+]
+
+# Loaded on first use, so that `tcount --help`, the client and Qiskit's scan for plugins never wait for Numba.
+_HOMES = {
+    "api": ("distance", "optimize", "synthesize"),
+    "client": ("Client",),
+    "results": ("Counts", "Distance", "Gate", "Optimized", "Result"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = value = getattr(import_module(f"tcount.{module}"), name)
+            return value
+    raise AttributeError(f"module 'tcount' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

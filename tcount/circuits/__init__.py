@@ -1,0 +1,1 @@
+"""Whole circuits on any number of qubits: reading, writing and optimising them."""

@@ -1,0 +1,1 @@
+"""Reading matrices in whatever form people have them."""

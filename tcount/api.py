@@ -1,0 +1,93 @@
+"""The library's functions."""
+
+import math
+import os
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from tcount.options import DEFAULT_TIME_LIMIT, check_options
+from tcount.resources import Resources
+from tcount.results import Distance, Optimized, QubitOrder, Result
+from tcount.settings import Settings
+from tcount.synthesis import Synthesis
+from tcount.targets import read_target
+
+TablePath = str | os.PathLike[str] | None
+
+
+def synthesize(
+    unitary: Any = None,
+    *,
+    qasm: str | None = None,
+    qubit_order: QubitOrder = "big",
+    tolerance: float | None = None,
+    epsilon: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    table: TablePath = None,
+) -> Result:
+    """A two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
+
+    Args:
+        unitary: a 4×4 array or nested list, pasted text, a gate's name, a `Path` to a file, or an operator, gate or
+            circuit of Qiskit or Cirq, which brings its own qubit order.
+        qasm: instead of `unitary`, an OpenQASM circuit. Clifford+T circuits are read exactly at any length.
+        qubit_order: `big` if qubit 0 is the matrix's most significant bit, as in textbooks; `little` as in Qiskit.
+        tolerance: how far the input may lie from the exact unitary. By default, the rounding that it shows.
+        epsilon: allows an approximation within this distance. Without it nothing is approximated.
+        time_limit: seconds of search. If they end before a proof, the result's guarantee is `exact`.
+        table: the table's folder, by default `TCOUNT_TABLE` or the user's data folder.
+
+    >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
+    <Result: 3 T, 2 CX, optimal, from table>
+    """
+    options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
+    return Synthesis(_resources(table), unitary, qasm=qasm, **options).finish()  # type: ignore[arg-type]
+
+
+def distance(
+    a: Any,
+    b: Any,
+    *,
+    qubit_order: QubitOrder = "big",
+    tolerance: float | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    table: TablePath = None,
+) -> Distance:
+    """The fewest T gates that turn a into b, with a Clifford before a and a Clifford+T circuit after it.
+
+    Each of a and b is anything that `synthesize` takes. The table may be one that was built around either.
+
+    >>> distance("t", "cs").t_count
+    2
+    """
+    from tcount.distances import End, distance_between
+
+    resources = _resources(table)
+    check_options(resources.settings, tolerance=tolerance, time_limit=time_limit)
+    ends = [End(read_target(value, qubit_order, resources.settings), tolerance) for value in (a, b)]
+    return distance_between(resources, ends[0], ends[1], time_limit)
+
+
+def optimize(
+    qasm: str | bytes | os.PathLike[str], *, epsilon: float | None = None, time_limit: float = math.inf
+) -> Optimized:
+    """An equal circuit with fewer T gates, for OpenQASM 2 or 3 on any number of qubits, as text or a `Path`.
+
+    With `epsilon`, the error allowed for the whole circuit, free rotations become Clifford+T gates too.
+
+    >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
+    Counts(t_count=0, cx_count=1, rotation_count=0)
+    """
+    from tcount.optimization import Optimization
+
+    return Optimization(_resources(None), qasm, epsilon=epsilon, time_limit=time_limit).finish()
+
+
+def _resources(table: TablePath) -> Resources:
+    return _resources_at(table or os.environ.get("TCOUNT_TABLE"))
+
+
+@lru_cache(maxsize=8)
+def _resources_at(table: TablePath) -> Resources:
+    return Resources(Settings.load(table=Path(table) if table else None))

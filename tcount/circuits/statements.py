@@ -1,0 +1,93 @@
+"""OpenQASM text as parsed statements, each with its line.
+
+The `openqasm` package does the parsing. Long circuits repeat a few statements many times, so the text is cut at the end
+of each one, and each distinct statement is parsed once.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import openqasm
+from openqasm import ast
+
+from tcount.errors import Unreadable, quoted
+from tcount.reading.decoding import too_nested
+
+_SPACE = r"(?:\s|//[^\n]*+|/\*.*?\*/)*+"
+_VERSION = re.compile(_SPACE + r"OPENQASM\s+([^;\s]*)\s*;", re.DOTALL)
+_FIRST_WORDS = re.compile(_SPACE + r"(OPENQASM|include|qreg|creg|qubit|gate)\b(?!\s+order)(?=[^\n]*[;{]|\s+\d)", re.DOTALL)
+_LEADING = re.compile(_SPACE, re.DOTALL)
+_PLAIN = re.compile(r'[^;{}"/\[\]()]*+(?:(?:\[[^;{}"/\[\]()]*+\])[^;{}"/\[\]()]*+)*+;')
+_MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|[][(){};]', re.DOTALL)
+_GOES_ON = re.compile(_SPACE + r"else\b", re.DOTALL)
+_SET = re.compile(r"(?:\bin|=)\s*\Z")
+
+
+class Statement(NamedTuple):
+    node: ast.Statement
+    line: int
+    """The line on which it starts. Spans inside `node` count from there."""
+
+
+def is_qasm(text: str) -> bool:
+    return _FIRST_WORDS.match(text) is not None
+
+
+def refusal(line: int, cause: str) -> Unreadable:
+    return Unreadable(f"Line {line}: {cause}.")
+
+
+def version_of(text: str) -> tuple[int, int]:
+    """The major version, and where the statement that names it ends. Version 3 need not be named."""
+    if not (match := _VERSION.match(text)):
+        return 2 if re.search(r'include\s*"qelib1.inc"|\bqreg\b', text) and "stdgates.inc" not in text else 3, 0
+    if not re.fullmatch(r"2(\.0)?|3(\.[01])?", match[1]):
+        raise refusal(text.count("\n", 0, match.end()) + 1, f"OpenQASM {quoted(match[1])} is not version 2 or 3")
+    return int(match[1][0]), match.end()
+
+
+def statements_of(text: str, max_nesting: int) -> Iterator[Statement]:
+    version, place = version_of(text)
+    parsed: dict[str, list[ast.Statement]] = {}
+    line, counted = 1, 0
+    while (start := _skip_space(text, place)) < len(text):
+        line, counted = line + text.count("\n", counted, start), start
+        place = _end_of_statement(text, start, line, max_nesting)
+        source = text[start:place]
+        if (nodes := parsed.get(source)) is None:
+            nodes = parsed[source] = _parse(source, version, line, max_nesting)
+        for node in nodes:
+            yield Statement(node, line)
+
+
+def _skip_space(text: str, place: int) -> int:
+    match = _LEADING.match(text, place)
+    return match.end() if match else place
+
+
+def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int:
+    if plain := _PLAIN.match(text, start):
+        return plain.end()
+    depth, is_set = 0, False
+    for match in _MARKS.finditer(text, start):
+        mark = match.group()
+        if mark in ("(", "[", "{"):
+            is_set = bool(_SET.search(text, max(start, match.start() - 20), match.start())) if not depth else is_set
+            if (depth := depth + 1) > max_nesting:
+                raise too_nested(max_nesting, f"The statement on line {line}")
+        depth -= mark in (")", "]", "}")
+        if depth <= 0 and (mark == ";" or (mark == "}" and not is_set)) and not _GOES_ON.match(text, match.end()):
+            return match.end()
+    return len(text)
+
+
+def _parse(source: str, version: int, line: int, max_nesting: int) -> list[ast.Statement]:
+    try:
+        return openqasm.parse(f"OPENQASM {version}.0; {source}").statements
+    except openqasm.QasmError as error:
+        raise refusal(line + (error.line or 1) - 1, quoted(error.message, 120)[1:-1]) from None
+    except RecursionError:
+        raise too_nested(max_nesting, f"The statement on line {line}") from None
+    except (ValueError, OverflowError):
+        raise refusal(line, "a number is too long") from None

@@ -1,0 +1,31 @@
+"""Between the operations of a wide circuit and the engine's circuits on two qubits."""
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from tcount.circuits.circuit import ROTATIONS, Operation
+from tcount.engine.gates import GATES, INDEX, ONE_QUBIT, unitary_of
+from tcount.engine.jit import Bytes, Complexes
+
+
+def to_engine(gates: Iterable[Operation], first: int = 0) -> Bytes:
+    """Clifford+T gates on two qubits, of which `first` becomes qubit 0."""
+    indices = [INDEX[g.name, ((0, 1) if g.qubits[0] == first else (1, 0))[: len(g.qubits)]] for g in gates]
+    return np.array(indices, np.uint8)
+
+
+def from_engine(circuit: Bytes, qubits: Sequence[int], condition: str = "") -> list[Operation]:
+    gates = (GATES[index] for index in circuit.tolist())
+    return [Operation(name, tuple(qubits[qubit] for qubit in local), 0.0, condition) for name, local in gates]
+
+
+def unitary_with_rotations(gates: Sequence[Operation]) -> Complexes:
+    factors, start = [], 0
+    for place, gate in enumerate(gates):
+        if gate.name in ROTATIONS:
+            turn = np.cos(gate.angle / 2) * np.eye(2) - 1j * np.sin(gate.angle / 2) * ONE_QUBIT[gate.name[1]]
+            factors += [unitary_of(to_engine(gates[start:place])), np.kron(*(turn, np.eye(2))[:: 1 - 2 * gate.qubits[0]])]
+            start = place + 1
+    return np.ascontiguousarray(reduce(np.matmul, [unitary_of(to_engine(gates[start:])), *reversed(factors)]))

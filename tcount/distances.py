@@ -1,0 +1,111 @@
+"""The fewest T gates between two targets."""
+
+import threading
+import time
+
+from tcount.engine.canonical import canonical_form
+from tcount.engine.distance import Bridge, bridge
+from tcount.engine.effort import Effort
+from tcount.engine.emission import circuit_of
+from tcount.engine.gates import unitary_of
+from tcount.engine.matrix import Matrix
+from tcount.engine.metric import phase_and_error
+from tcount.engine.permutations import IDENTITY, compose, invert, is_proper
+from tcount.engine.search import shortest_word
+from tcount.engine.wide import wide_bound, wide_matrix
+from tcount.engine.windows import shortened
+from tcount.engine.words import NO_STEPS, Word
+from tcount.errors import TooLarge
+from tcount.identification import exact_matrix, not_clifford_t, not_exact
+from tcount.resources import Resources, table_errors
+from tcount.results import Distance
+from tcount.synthesis import gates_of
+from tcount.storage.table import Table
+from tcount.targets import Target
+from tcount.tolerance import FULL_PRECISION, unitary_within
+
+# Each circuit's bound is worked out in full, whatever the time limit.
+_LONGEST = 10_000
+# The two exponents together must leave a search room for its wrong steps.
+_MOST_EXPONENTS = 100
+
+
+class End:
+    """One of the two targets. Making one refuses what is not exactly Clifford+T."""
+
+    def __init__(self, target: Target, tolerance: float | None) -> None:
+        self.unitary, self.word = target.unitary, None if target.word is None else target.word.cancelled()
+        if self.word is None:
+            self.tolerance = unitary_within(target.unitary, tolerance, None)
+            self.matrix = exact_matrix(target.unitary, self.tolerance)
+            if self.matrix is None:
+                raise not_exact(target.unitary, self.tolerance)
+            self.bound = self.matrix.bound
+        elif len(self.word) > _LONGEST:
+            raise TooLarge(f"`distance` takes circuits of up to {_LONGEST:,} T gates.")
+        else:
+            wide = wide_matrix(self.word, Effort())
+            self.matrix, self.bound, self.tolerance = wide.narrowed(), wide_bound(wide, Effort()), FULL_PRECISION
+
+    def some_word(self) -> Word:
+        assert self.word is not None or self.matrix is not None
+        return self.word if self.word is not None else shortest_word(self.matrix, Effort(0)).word  # type: ignore[arg-type]
+
+
+def distance_between(resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None) -> Distance:
+    table, start = resources.any_table(), time.perf_counter()
+    with table_errors():
+        found = _bridge(a, b, table, resources.effort(seconds, stop))
+    before, after = circuit_of(Word(NO_STEPS, found.before)), circuit_of(found.after)
+    phase, error = phase_and_error(unitary_of(after) @ a.unitary @ unitary_of(before), b.unitary)
+    if error > a.tolerance + b.tolerance:
+        if error > 16 * (a.tolerance + b.tolerance):
+            raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
+        raise not_clifford_t(max(a.tolerance, b.tolerance))
+    return Distance(
+        t_count=len(found.after),
+        guarantee="optimal" if found.lower_bound == len(found.after) else "exact",
+        lower_bound=found.lower_bound,
+        before=gates_of(before),
+        after=gates_of(after),
+        global_phase=phase,
+        error=error,
+        elapsed_ms=round(1000 * (time.perf_counter() - start), 3),
+    )
+
+
+def _bridge(a: End, b: End, table: Table | None, effort: Effort) -> Bridge:
+    if a.matrix is None or b.matrix is None or a.matrix.exponent + b.matrix.exponent > _MOST_EXPONENTS:
+        return _deep_bridge(a, b, effort)
+    if table is None or not table.manifest.rooted:
+        return bridge(a.matrix, b.matrix, effort, table)
+    forward, backward = _from_root(table, a.matrix, b.matrix), _from_root(table, b.matrix, a.matrix)
+    if isinstance(forward, Bridge):
+        return forward
+    if isinstance(backward, Bridge):
+        return Bridge(invert(backward.before), backward.after.inverse(), backward.lower_bound)
+    return bridge(a.matrix, b.matrix, effort, None, max(forward, backward))
+
+
+def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
+    """The bridge, or else a lower bound, from a table whose root may be in a's class.
+
+    A class also holds mirror images, which no Clifford reaches. If b is one of those, its layer is only a bound.
+    """
+    contents = table.manifest
+    root, form = canonical_form(contents.root), canonical_form(a)
+    if root.matrix != form.matrix:
+        return 0
+    if (found := table.locate(canonical_form(b), range(contents.depth + 1))) is None:
+        return contents.depth + 1
+    word = found[0].permuted(right=compose(invert(root.left), form.left))
+    before = compose(compose(form.right, invert(root.right)), found[1])
+    return Bridge(before, word, len(word)) if is_proper(before) else len(word)
+
+
+def _deep_bridge(a: End, b: End, effort: Effort) -> Bridge:
+    """Undo a and do b, with no Clifford before. A step moves the bound by 1, so the bounds' difference is a bound."""
+    word = Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
+    matrix = wide_matrix(word, Effort()).narrowed()
+    word = shortened(word, effort) if matrix is None else shortest_word(matrix, effort, known=word).word
+    return Bridge(IDENTITY, word, abs(a.bound - b.bound))

@@ -1,0 +1,36 @@
+"""A two-qubit circuit as text."""
+
+import shutil
+from collections.abc import Sequence
+
+_WIRES = ("q0: ", "    ", "q1: ")
+
+
+def draw(gates: Sequence[tuple[str, tuple[int, ...]]], width: int | None = None) -> str:
+    """The circuit, folded to the terminal's width.
+
+    >>> print(draw([("h", (0,)), ("tdg", (1,)), ("cx", (0, 1))]))
+    q0: ─H───●─
+             │
+    q1: ─T†──⊕─
+    """
+    columns: list[list[str]] = []
+    free = [0, 0]
+    for name, qubits in gates:
+        place = max(free[qubit] for qubit in qubits)
+        if place == len(columns):
+            columns.append(["", "", ""])
+        labels = ("●", "⊕") if name == "cx" else (name.upper().replace("DG", "†"),)
+        for qubit, label in zip(qubits, labels, strict=True):
+            columns[place][2 * qubit], free[qubit] = label, place + 1
+        columns[place][1] = "│" * (name == "cx")
+
+    room = max((width or shutil.get_terminal_size().columns) - len(_WIRES[0]), 8)
+    folds = [["", "", ""]]
+    for column in columns or [["─", "", "─"]]:
+        size = max(map(len, column)) + 2
+        if len(folds[-1][0]) + size > room:
+            folds.append(["", "", ""])
+        for line, (label, fill) in enumerate(zip(column, "─ ─", strict=True)):
+            folds[-1][line] += (fill + label).ljust(size, fill)
+    return "\n\n".join("\n".join((a + b).rstrip() for a, b in zip(_WIRES, fold, strict=True)) for fold in folds)

@@ -1,0 +1,43 @@
+"""One request to optimise a whole circuit, from text to text."""
+
+import os
+import threading
+import time
+from dataclasses import replace
+
+from tcount.circuits.circuit import counts_of
+from tcount.circuits.passes import optimized
+from tcount.circuits.reader import read_qasm
+from tcount.circuits.writer import write_qasm
+from tcount.errors import InvalidRequest, Unreadable
+from tcount.options import check_options
+from tcount.reading.decoding import text_of
+from tcount.resources import Resources
+from tcount.results import Optimized
+from tcount.targets import read_file
+
+
+class Optimization:
+    """Making one reads the circuit and refuses what is bad. `finish` does the work."""
+
+    def __init__(self, resources: Resources, qasm: object, *, epsilon: float | None, time_limit: float) -> None:
+        self._start = time.perf_counter()
+        check_options(resources.settings, epsilon=epsilon, time_limit=time_limit)
+        source = read_file(qasm) if isinstance(qasm, os.PathLike) else qasm
+        if not isinstance(source, str | bytes):
+            raise InvalidRequest(f"`qasm` must be OpenQASM text or a Path, not {type(source).__name__}.")
+        self._circuit = read_qasm(text_of(source), resources.settings)
+        if not self._circuit.width:
+            raise Unreadable("The circuit declares no qubits. Give an OpenQASM 2 or 3 program.")
+        self._resources, self._epsilon, self._time_limit = resources, epsilon, time_limit
+
+    def finish(self, stop: threading.Event | None = None) -> Optimized:
+        before = self._circuit.operations
+        after, error = optimized(before, self._epsilon, self._resources.effort(self._time_limit, stop))
+        return Optimized(
+            qasm=write_qasm(replace(self._circuit, operations=after)),
+            before=counts_of(before),
+            after=counts_of(after),
+            error=error,
+            elapsed_ms=round(1000 * (time.perf_counter() - self._start), 3),
+        )

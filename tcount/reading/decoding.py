@@ -1,0 +1,73 @@
+"""From a file's bytes to text or an array."""
+
+import codecs
+import io
+import re
+import tokenize
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from tcount.errors import InvalidRequest, TooLarge, Unreadable
+
+NPY_MAGIC = b"\x93NUMPY"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Without a mark, the zero bytes of ASCII characters show the encoding.
+_ZEROS = (
+    (rb"[^\0]\0\0\0", "utf-32-le"),
+    (rb"\0\0\0[^\0]", "utf-32-be"),
+    (rb"(?:..){0,2}[^\0]\0", "utf-16-le"),
+    (rb"(?:..){0,2}\0[^\0]", "utf-16-be"),
+)
+_DEPTH_CHANGES = bytes.maketrans(b"([{)]}", b"\x01\x01\x01\xff\xff\xff")
+_NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"([{)]}")
+
+
+def text_of(data: bytes | str) -> str:
+    """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252, which only titles can suffer from."""
+    if isinstance(data, bytes):
+        marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+        encoding = (marked or [name for zeros, name in _ZEROS if re.match(zeros, data, re.DOTALL)] or ["utf-8"])[0]
+        try:
+            data = data.decode(encoding)
+        except UnicodeDecodeError:
+            if encoding != "utf-8":
+                raise Unreadable("The file is neither text nor a .npy array.") from None
+            data = data.decode("cp1252", errors="replace")
+    return re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", data).replace("\ufeff", "").rstrip("\x1a")
+
+
+def array_of(data: bytes) -> Any:
+    """The array in a .npy file. Its header is checked first, so nothing is unpickled or allocated on its word."""
+    try:
+        file = io.BytesIO(data)
+        version = npy.read_magic(file)
+        with warnings.catch_warnings(action="ignore"):
+            shape, _, kind = (npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0)(file)
+        if kind.kind not in "biufc":
+            raise Unreadable(f"The .npy file holds {kind.name} entries. Save the matrix as numbers.")
+        if shape not in ((4, 4), (4, 4, 2)):
+            raise InvalidRequest(f"The matrix must be 4×4, but the .npy file has shape {str(shape)[:40]}.")
+        return np.load(io.BytesIO(data), allow_pickle=False)
+    except (Unreadable, InvalidRequest):
+        raise
+    except (ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError):
+        raise Unreadable("The .npy file is damaged or cut short. Save it again with numpy.save.") from None
+
+
+def check_nesting(text: bytes, most: int) -> None:
+    """Refuse brackets nested deeper than a parser should follow."""
+    changes = np.frombuffer(text.translate(_DEPTH_CHANGES, _NOT_BRACKETS), np.int8)
+    if len(changes) > most and changes.cumsum(dtype=np.int32).max() > most:
+        raise too_nested(most)
+
+
+def too_nested(most: int, place: str = "The input") -> TooLarge:
+    return TooLarge(f"{place} is nested more than {most} levels deep. Write it more flatly.")

@@ -1,0 +1,173 @@
+"""Splitting a pasted matrix into tokens.
+
+A space, a comma and a semicolon each mean different things to different tools. A `Dialect` is one consistent reading.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from tcount.errors import quoted
+from tcount.reading.vocabulary import CONSTANTS, FUNCTIONS
+
+
+class Dialect(NamedTuple):
+    spaces: Literal["multiply", "separate", "numpy"]
+    """`1/2 I` is one entry in Mathematica. `1 -1i` is two in MATLAB, and `1. -1.j` is one to NumPy."""
+    decimal_comma: bool
+    semicolon: Literal["_ROW", "_CELL"]
+
+
+DIALECTS = [
+    Dialect(spaces, decimal_comma, semicolon)
+    for decimal_comma in (False, True)
+    for semicolon in ("_ROW", "_CELL")
+    for spaces in ("multiply", "separate", "numpy")
+]
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    place: int
+    value: complex = 0
+    gap: str = ""
+    """The white space before it."""
+
+
+@dataclass
+class Misread(Exception):
+    place: int
+    cause: str
+
+
+_PATTERN = r"""
+  (?P<SPACE>[^\S\n]+ | \.\.\.[^\S\n]*\n | \\\n | \\[,;:!\ ] | \\q?quad | [~\u200b])
+| (?P<SKIP>(?:[\#%]|(?<![^\n])//)[^\n]* | \$ | \\[][()](?![A-Z]) | //\s*(?:MatrixForm|N)\b | ^```\w*
+    | \\(?:left|right)\b\.? | \\(?:[Bb]igg?[lr]?|displaystyle|hline|nonumber|mathrm|text|operatorname|rm)\b
+    | \\(?:begin|end)\{(?:equation|align|displaymath)\*?\}
+    | ,\s*(?:dtype|(?:in|out)put_dims|label|device)\s*=\s*(?:\([^()]*\)|[\w.'":]+))
+| (?P<OPEN>\\begin\{(?:[pbBv]?(?:small)?matrix\*?|array\}\s*\{[lcr|\ ]*)\} | [(\[{])
+| (?P<_CLOSE>\\end\{(?:[pbBv]?(?:small)?matrix\*?|array)\} | [)\]}])
+| (?P<_ROW>\\\\(?:\[[\d.]+\w+\])? | \\cr\b | \n)
+| (?P<LABEL>\|[01]{2}[>⟩] | [<⟨][01]{2}\|)
+| (?P<NUMBER>(?:DIGITS)(?:(?:[eEf]|(?:`[\d.]*)?\*\^)[-+]?[0-9]+)?(?:`[\d.]*)?)
+| (?P<POWER>\*\* | \.?\^)
+| (?P<MULTIPLY>\.?\* | \.?//? | [×·⋅] | \\(?:cdot|times)\b)
+| (?P<ADD>[-+])
+| (?P<FRACTION>\\[dt]?frac)
+| (?P<NAME>(?:[A-Za-z]+\.)*(?:[A-Za-z]+(?:32|64|128)\b | \\?[A-Za-z_]+) | \\\[[A-Za-z]+\] | [π√])
+| (?P<_CELL>[,&|])
+| (?P<SEMICOLON>;)
+| (?P<QUOTE>["'])
+"""
+_POINT = r"[0-9]+(?:\.(?!\.\.)[0-9]*)? | \.[0-9]+"
+_SCANNERS = [re.compile(_PATTERN.replace("DIGITS", d), re.X | re.M) for d in (_POINT, r"[0-9]+,[0-9]+ | " + _POINT)]
+# One character for one, so that places stay true.
+_PLAIN = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//")
+
+_SEPARATORS = ("_CELL", "_ROW")
+_ENDS = ("NUMBER", "_CLOSE", "LABEL")
+_STARTS = ("NUMBER", "OPEN", "FUNCTION", "FRACTION", "LABEL")
+
+
+def tokens_of(text: str, start: int, dialect: Dialect, variables: Mapping[str, complex]) -> list[Token]:
+    """The tokens from a place on, with exactly one separator between neighbouring entries."""
+    tokens = list(_scan(text.translate(_PLAIN), start, dialect, variables))
+    latex = any(token.text.startswith(("\\\\", "\\cr")) for token in tokens)
+    result: list[Token] = []
+    separators: list[Token] = []
+    for index, token in enumerate(tokens):
+        if token.kind in _SEPARATORS:
+            separators += [] if latex and token.text == "\n" else [token]
+            continue
+        if result and separators:
+            result += _separator(result[-1], separators, token)
+        elif result and _space_separates(tokens, index, dialect):
+            result.append(Token("_CELL", " ", token.place))
+        elif token.kind in _STARTS and not token.gap:
+            _check_juxtaposition(result, token)
+        result.append(token)
+        separators = []
+    return result
+
+
+def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, complex]) -> Iterator[Token]:
+    gap, quote, digits_wanted, last = "", "", 0, Token("_ROW", "", 0)
+    while place < len(text):
+        match = _SCANNERS[dialect.decimal_comma or quote != ""].match(text, place)
+        if match is None:
+            raise Misread(place, f"{quoted(text[place])} has no meaning here")
+        kind, word, value = str(match.lastgroup), match.group(), 0j
+        if kind == "NUMBER":
+            word = word[0] if digits_wanted else word  # \frac12 is a half.
+            value = complex(float(re.sub(r"`[\d.]*", "", word).replace(",", ".").replace("*^", "e").replace("f", "e")))
+        elif kind == "NAME":
+            kind, word, value = _name(text, place, word, variables, last.kind in ("_ROW", "_CELL") or last.text == '"')
+        elif kind == "SEMICOLON":
+            kind = dialect.semicolon
+        elif kind == "QUOTE":
+            kind, quote = ("_CLOSE", "") if quote else ("OPEN", word)
+            if text.startswith(word * 2, place) and kind == "OPEN":
+                kind, word, quote = "SKIP", word * 2, ""
+        if kind in ("SPACE", "SKIP"):
+            gap += word * (kind == "SPACE")
+        else:
+            yield (last := Token(kind, word, place, value, gap))
+            digits_wanted = 2 if kind == "FRACTION" else max(digits_wanted - 1, 0) * (kind == "NUMBER")
+            gap = ""
+        place += len(word)
+
+
+def _name(text: str, place: int, word: str, variables: Mapping[str, complex], may_label: bool) -> tuple[str, str, complex]:
+    whole, name = re.compile(r"\w*").match(text, place + len(word)), function_name(word)
+    longer = word + (whole.group() if whole else "")
+    if longer in variables:
+        return "NUMBER", longer, variables[longer]
+    if name in CONSTANTS:
+        return "NUMBER", word + "()" * text.startswith("()", place + len(word)), CONSTANTS[name]
+    if name in FUNCTIONS and not text.startswith("\\sqrt[", place):
+        return "FUNCTION", word, 0
+    if may_label:
+        return "LABEL", longer, 0
+    raise Misread(place, f"{quoted(longer)} is not a known name")
+
+
+def function_name(word: str) -> str:
+    return word.rpartition(".")[2].strip("\\[]").lower()
+
+
+def _separator(before: Token, separators: list[Token], after: Token) -> list[Token]:
+    """What a run of separators amounts to. Blank rows, and blank cells at either end of a row, count for nothing."""
+    if before.kind == "OPEN" or after.kind == "_CLOSE":
+        return []
+    if all(token.text == "\n" for token in separators) and (
+        before.kind not in _ENDS or after.kind in ("MULTIPLY", "POWER")
+    ):
+        return []
+    rows = [token for token in separators if token.kind == "_ROW"]
+    if len(separators) > 1 and not rows:
+        raise Misread(separators[1].place, "this cell is empty; write 0 for zero")
+    return (rows or separators)[:1]
+
+
+def _space_separates(tokens: list[Token], index: int, dialect: Dialect) -> bool:
+    before, token, following = tokens[index - 1], tokens[index], tokens[index + 1 : index + 4]
+    if not token.gap or before.kind not in _ENDS or (dialect.spaces == "multiply" and "\t" not in token.gap):
+        return False
+    if token.kind == "ADD":
+        if not following or following[0].gap:
+            return False
+        imaginary = len(following) > 1 and following[1].value == 1j and not following[1].gap
+        return not (dialect.spaces == "numpy" and imaginary and before.kind == "NUMBER" and before.value != 1j)
+    is_prefactor = token.text == "[" and before.text != "]"
+    return token.kind in _STARTS and not is_prefactor
+
+
+def _check_juxtaposition(before: list[Token], token: Token) -> None:
+    """1/2i is -i/2 in MATLAB, Python and Julia, and i/2 on paper."""
+    last = [earlier for earlier in before[-3:] if earlier.text != "√"][-2:]
+    if len(last) == 2 and last[0].text in ("/", "^", "**") and last[1].kind == "NUMBER" and token.text[0] not in "[\\":
+        written = "".join(part.text for part in [*before[before.index(last[0]) :], token])
+        raise Misread(last[0].place, f"{quoted(written)} can be read in two ways; add brackets")

@@ -1,0 +1,75 @@
+"""What requests share: the settings, the table, the learned results, and compiled kernels."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+
+from tcount.engine.attempts import exhaust
+from tcount.engine.effort import Effort
+from tcount.engine.emission import circuit_of
+from tcount.engine.gates import unitary_of, word_of
+from tcount.engine.memo import copy_entries, new_memo
+from tcount.engine.words import Word
+from tcount.errors import InvalidRequest, TableDamaged
+from tcount.settings import Settings
+from tcount.storage.build import build_if_missing
+from tcount.storage.errors import StorageError
+from tcount.storage.learned import Learned
+from tcount.storage.table import Table
+
+_log = logging.getLogger("tcount")
+
+
+@contextmanager
+def table_errors() -> Iterator[None]:
+    try:
+        yield
+    except StorageError as error:
+        raise TableDamaged(str(error)) from None
+
+
+@cache
+def _load_search_kernels() -> None:
+    """Compiling takes seconds the first time, which must not come out of anyone's time limit."""
+    word = Word(np.array([0, 1], np.uint8)).cancelled()
+    exhaust(word.matrix(), 2, Effort())
+    copy_entries(new_memo(2, 2), new_memo(2, 2))
+    circuit = circuit_of(word)
+    unitary_of(circuit), word_of(circuit)
+
+
+class Resources:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.learned = Learned(settings.learned or settings.table / "learned", settings.learned_size)
+        self._table: Table | None = None
+        self._looked, self._lock = False, threading.Lock()
+
+    def any_table(self) -> Table | None:
+        """The table, built on first use. Where none can be built, search answers alone."""
+        if not self._looked:
+            with self._lock:
+                try:
+                    build_if_missing(self.settings.table, self.settings.default_depth)
+                    self._table = self._table or Table(self.settings.table)
+                except (OSError, StorageError) as error:
+                    _log.warning("No table can be built at %s, so every answer is searched: %s", self.settings.table, error)
+                self._looked = True
+        return self._table
+
+    def table(self) -> Table | None:
+        """The table of T-counts. One around another root would give wrong ones, and is refused."""
+        with table_errors():
+            if (table := self.any_table()) and table.manifest.rooted:
+                raise InvalidRequest(f"The table at {table.path} was built with --root, and serves only `distance`.")
+        return table
+
+    def effort(self, seconds: float, stop: threading.Event | None = None) -> Effort:
+        """The clock starts now."""
+        _load_search_kernels()
+        return Effort(time.monotonic() + seconds, self.settings.threads, self.settings.search_memory, stop)

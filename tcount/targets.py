@@ -1,0 +1,121 @@
+"""Any input as a target: a unitary, and its exact word when it came as a Clifford+T circuit."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tcount.engine.effort import Effort
+from tcount.engine.gates import unitary_of, word_of
+from tcount.engine.jit import Complexes
+from tcount.engine.words import Word
+from tcount.errors import InvalidRequest, Unreadable
+from tcount.reading.arrays import matrix_of
+from tcount.reading.decoding import NPY_MAGIC, array_of, check_nesting, text_of
+from tcount.reading.names import named_gate
+from tcount.reading.text import check_size, read_matrix
+from tcount.results import QubitOrder
+from tcount.settings import Settings
+
+_SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+
+
+class Target(NamedTuple):
+    unitary: Complexes
+    """With qubit 0 most significant."""
+    order: QubitOrder
+    word: Word | None = None
+
+    def as_given(self) -> Complexes:
+        return _in_order(self.unitary, self.order)
+
+
+def read_target(value: Any, order: QubitOrder, settings: Settings) -> Target:
+    """Names and circuits say which qubit is which. Only a matrix needs the order; a toolkit's objects bring their own."""
+    if order not in ("big", "little"):
+        raise InvalidRequest("`qubit_order` must be 'big' or 'little'.")
+    if not isinstance(value, np.ndarray | list):
+        value = read_file(value) if isinstance(value, os.PathLike) else value
+        if isinstance(value, bytes) and value.startswith(NPY_MAGIC):
+            value = array_of(value)
+        elif isinstance(value, bytes | str):
+            return _from_text(text_of(value), order, settings)
+        elif (target := _from_toolkit(value, settings)) is not None:
+            return target
+    return Target(_in_order(matrix_of(value, settings.max_nesting), order), order)
+
+
+def read_file(path: os.PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise Unreadable(f"{os.fspath(path)} cannot be read: {error.strerror}.") from None
+
+
+def circuit_target(text: str, order: QubitOrder, settings: Settings) -> Target:
+    from tcount.circuits.reader import read_qasm
+
+    circuit = read_qasm(text, settings)
+    return _from_operations(circuit.operations, circuit.width, order)
+
+
+def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
+    return matrix if order == "big" else np.ascontiguousarray(matrix[_SWAPPED])
+
+
+def _from_text(text: str, order: QubitOrder, settings: Settings) -> Target:
+    from tcount.circuits.statements import is_qasm
+
+    if not text.strip():
+        raise Unreadable("The input is empty. Give a 4×4 matrix, a gate's name or an OpenQASM circuit.")
+    if is_qasm(text):
+        return circuit_target(text, order, settings)
+    check_size(text)
+    check_nesting(text.encode(errors="replace"), settings.max_nesting)
+    if (gate := named_gate(text.strip().strip('"'))) is not None:
+        return Target(gate, order)
+    rows = None
+    with suppress(ValueError, RecursionError):
+        rows = json.loads(text)
+    if not isinstance(rows, list):
+        rows = read_matrix(text)
+    return Target(_in_order(matrix_of(rows, settings.max_nesting), order), order)
+
+
+def _from_toolkit(value: Any, settings: Settings) -> Target | None:
+    toolkits = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    if "qiskit" in toolkits:
+        from tcount.qiskit import matrix_or_operations
+
+        order: QubitOrder = "little"
+    elif "cirq" in toolkits:
+        from tcount.cirq import matrix_or_operations
+
+        order = "big"
+    else:
+        return None
+    matrix, operations = matrix_or_operations(value)
+    unitary = _in_order(matrix_of(matrix, settings.max_nesting), order)
+    return Target(unitary, order, None if operations is None else _from_operations(operations, 2, order).word)
+
+
+def _from_operations(operations: list[Any], width: int, order: QubitOrder) -> Target:
+    from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS
+    from tcount.circuits.merging import merged
+    from tcount.circuits.two_qubits import to_engine, unitary_with_rotations
+
+    if not 1 <= width <= 2:
+        raise InvalidRequest(f"The circuit has {width} qubits, and synthesis takes two. Use `optimize` for wider ones.")
+    gates = [operation for operation in operations if operation.name != "barrier"]
+    for gate in gates:
+        if gate.condition or not (gate.name in CLIFFORD_T or gate.name in ROTATIONS):
+            what = "a condition" if gate.condition else "an opaque gate" if gate.name == "opaque" else f"a {gate.name}"
+            raise InvalidRequest(f"Line {gate.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`.")
+    if all(gate.name in CLIFFORD_T for gate in gates):
+        circuit = to_engine(gates)
+        return Target(unitary_of(circuit), order, word_of(circuit))
+    unitary, gates = unitary_with_rotations(gates), merged(gates, Effort())
+    return Target(unitary, order, word_of(to_engine(gates)) if all(g.name in CLIFFORD_T for g in gates) else None)

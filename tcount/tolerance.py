@@ -1,0 +1,53 @@
+"""How far a matrix is from unitary, and how much of that its own rounding explains."""
+
+import numpy as np
+
+from tcount.engine.jit import Complexes
+from tcount.errors import NotUnitary
+
+FULL_PRECISION = 1e-9
+# Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
+_MOST_NOISE = 3e-4
+_IDENTITY = np.eye(4)
+
+
+def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | None) -> float:
+    """The distance within which an exact unitary counts as this matrix. Raises if no unitary at all is near enough."""
+    largest = float(np.abs(matrix).max())
+    gram = matrix.conj().T @ matrix - _IDENTITY if largest < 1e100 else np.full((4, 4), np.inf)
+    roughly = float(np.abs(gram).max())
+    if roughly < FULL_PRECISION / 16 and tolerance is None and epsilon is None:
+        return FULL_PRECISION
+
+    deviation = distance = np.inf
+    if roughly < np.inf:
+        singular = np.linalg.svd(matrix, compute_uv=False)
+        deviation, distance = float(np.abs(singular**2 - 1).max()), float(np.abs(singular - 1).max())
+    if tolerance is None:
+        tolerance = max(FULL_PRECISION, min(4 * deviation, _MOST_NOISE), _printed_rounding(matrix, gram, deviation))
+    name, allowed = ("tolerance", tolerance) if epsilon is None else ("epsilon", epsilon)
+    if distance > allowed:
+        raise NotUnitary(
+            f"The matrix is not unitary: ‖U†U − I‖ = {deviation:.3g}. The nearest unitary is {distance:.3g} away, and "
+            f"`{name}` allows {allowed:.3g}. Check the entries and any prefactor, give more digits, or raise `{name}`."
+        )
+    return min(tolerance, allowed)
+
+
+def _printed_rounding(matrix: Complexes, gram: Complexes, deviation: float) -> float:
+    """The error of rounding to the decimals that the larger entries show, if that can explain the deviation.
+
+    Luck can make the deviation smaller than the rounding, but not by much. So a matrix with few digits that is almost
+    exactly unitary, such as a tiny rotation, is taken at its word.
+    """
+    parts = np.abs(matrix.view(float))
+    if deviation > 0.1:
+        return 0
+    large = parts[parts >= 0.1]
+    decimals = next((d for d in range(2, 12) if np.abs(large - large.round(d)).max() < 1e-14), None)
+    if decimals is None:
+        return 0
+    half, columns = 0.5 * 10.0**-decimals, parts.sum(axis=0).reshape(4, 2).sum(axis=1)
+    if (np.abs(gram.view(float)).reshape(4, 4, 2).max(axis=2) > half * np.add.outer(columns, columns) + 8 * half**2).any():
+        return 0
+    return min(6 * half, 32 * deviation)
