@@ -31,7 +31,9 @@ class Attempt(NamedTuple):
     finished: bool = True
 
 
-def exhaust(matrix: Matrix, budget: int, effort: Effort, table: Lookup | None = None, most: int | None = None) -> Attempt:
+def exhaust(
+    matrix: Matrix, budget: int, effort: Effort, table: Lookup | None = None, most: int | None = None
+) -> Attempt:
     """Find a word of `budget` steps or prove that there is none, given that there is no shorter one.
 
     Every thread walks the whole tree in its own order, and they share what they refute. Refuted branches hold no word,

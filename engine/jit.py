@@ -39,11 +39,18 @@ def _cache_folder() -> str | None:
 _CACHE = _cache_folder()
 
 
+def is_cold() -> bool:
+    """Whether nothing has been compiled yet."""
+    return _CACHE is None or not any(Path(_CACHE).glob("*/*.nbi"))
+
+
 def _entry(function: F, *, nogil: bool) -> F:
     # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
     try:
-        return cast(F, numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function))
+        return cast(
+            F, numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+        )
     finally:
         numba.config.CACHE_DIR = theirs
 

@@ -120,7 +120,12 @@ for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(getattr(operator, _name), _arithmetic(_name), _grid, _GridType)
 _define(operator.lshift, _arithmetic("shl"), _grid, _GridType)
 _define(operator.rshift, _arithmetic("ashr"), _grid, _GridType)
-_define(operator.neg, lambda builder, x: _stacked(builder, [builder.sub(_ZEROS, r) for r in _rows(builder, x)]), _grid, _GridType)
+_define(
+    operator.neg,
+    lambda builder, x: _stacked(builder, [builder.sub(_ZEROS, r) for r in _rows(builder, x)]),
+    _grid,
+    _GridType,
+)
 _define(operator.lt, _comparison("<"), types.int64, _GridType)
 _define(operator.ne, _comparison("!="), types.int64, _GridType)
 

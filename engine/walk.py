@@ -81,7 +81,9 @@ def _next_step(untried: int, lowering: int, order: int, depth: int) -> int:
 
 
 @long_kernel
-def _advance(root: Ints, state: Ints, matrices: Ints, stack: Ints, path: Ints, cells: Ints, memo: Ints, most: int) -> int:
+def _advance(
+    root: Ints, state: Ints, matrices: Ints, stack: Ints, path: Ints, cells: Ints, memo: Ints, most: int
+) -> int:
     depth, nodes, budget, exponent, meet, quota, order = state
     if not nodes:
         a, b = times_root2(load(root, 0), load(root, 1), stack[0, _SLACK])

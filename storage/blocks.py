@@ -49,4 +49,8 @@ def decode(layer: int, signature: int, key: bytes, value: bytes) -> Block | None
     if contents is None or key[0] != layer + 1:
         return None
     start, stop = int.from_bytes(contents[:8], "little"), int.from_bytes(key[1:]) + 1
-    return Block(start, stop, np.frombuffer(contents, "<i8", offset=8).reshape(-1, 2)) if start <= signature < stop else None
+    return (
+        Block(start, stop, np.frombuffer(contents, "<i8", offset=8).reshape(-1, 2))
+        if start <= signature < stop
+        else None
+    )

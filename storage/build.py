@@ -165,7 +165,9 @@ def _create(table: Table, contents: Manifest) -> Manifest:
     return contents
 
 
-def _add_layer(table: Table, contents: Manifest, folder: Path, workers: Workers, memory: int, watcher: Watcher) -> Manifest:
+def _add_layer(
+    table: Table, contents: Manifest, folder: Path, workers: Workers, memory: int, watcher: Watcher
+) -> Manifest:
     layer, parents = len(contents.layers), contents.layers[-1]
     cut, expected = plan.plan_layer(parents, memory, workers.threads), plan.expected_classes(contents, layer)
     job = LayerJob(folder, contents.root, layer, contents.signature_bits, cut.shards)

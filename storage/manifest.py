@@ -46,4 +46,6 @@ class Manifest:
             )
         numerators = np.zeros((2, 6, 8), np.int64)
         numerators[:, :, :6] = fields["root"]["numerators"]
-        return Manifest(tuple(fields["layers"]), Matrix(numerators, fields["root"]["exponent"]), fields["signature_bits"])
+        return Manifest(
+            tuple(fields["layers"]), Matrix(numerators, fields["root"]["exponent"]), fields["signature_bits"]
+        )

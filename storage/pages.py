@@ -37,7 +37,12 @@ def _children(page: bytes, number: int, leaf: bool, last: int) -> list[int] | No
     """The pages below this one, or None if anything in it points outside the page or the file."""
     stored, kind, lower, upper = _PAGE.unpack_from(page)
     least = _PAGE.size + (2 if leaf else 4)
-    if stored != number or kind != (_LEAF if leaf else _BRANCH) or lower % 2 or not least <= lower <= upper <= len(page):
+    if (
+        stored != number
+        or kind != (_LEAF if leaf else _BRANCH)
+        or lower % 2
+        or not least <= lower <= upper <= len(page)
+    ):
         return None
     halves = np.frombuffer(page, np.uint16).astype(np.int64)
     nodes = halves[_PAGE.size // 2 : lower // 2]

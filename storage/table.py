@@ -113,6 +113,9 @@ class Table:
     def _read_block(self, cursor: Transaction, layer: int, signature: int) -> Block:
         found = cursor.set_range(blocks.key_of(layer, signature))
         if not found or (block := blocks.decode(layer, signature, *cursor.item())) is None:
-            self._damage = self.store.stamp, damaged(self.path, f"a block of layer {layer} is lost or fails its checksum")
+            self._damage = (
+                self.store.stamp,
+                damaged(self.path, f"a block of layer {layer} is lost or fails its checksum"),
+            )
             raise Damaged(*self._damage[1].args)
         return block

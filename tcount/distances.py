@@ -19,8 +19,8 @@ from tcount.errors import TooLarge
 from tcount.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.resources import Resources, table_errors
 from tcount.results import Distance
-from tcount.synthesis import gates_of
 from tcount.storage.table import Table
+from tcount.synthesis import gates_of
 from tcount.targets import Target
 from tcount.tolerance import FULL_PRECISION, unitary_within
 
@@ -52,7 +52,9 @@ class End:
         return self.word if self.word is not None else shortest_word(self.matrix, Effort(0)).word  # type: ignore[arg-type]
 
 
-def distance_between(resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None) -> Distance:
+def distance_between(
+    resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None
+) -> Distance:
     table, start = resources.any_table(), time.perf_counter()
     with table_errors():
         found = _bridge(a, b, table, resources.effort(seconds, stop))

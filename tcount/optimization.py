@@ -11,22 +11,29 @@ from tcount.circuits.reader import read_qasm
 from tcount.circuits.writer import write_qasm
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.options import check_options
-from tcount.reading.decoding import text_of
+from tcount.reading.decoding import read_file, text_of
 from tcount.resources import Resources
 from tcount.results import Optimized
-from tcount.targets import read_file
 
 
 class Optimization:
     """Making one reads the circuit and refuses what is bad. `finish` does the work."""
 
-    def __init__(self, resources: Resources, qasm: object, *, epsilon: float | None, time_limit: float) -> None:
+    def __init__(
+        self,
+        resources: Resources,
+        qasm: object,
+        *,
+        epsilon: float | None,
+        time_limit: float,
+        stop: threading.Event | None = None,
+    ) -> None:
         self._start = time.perf_counter()
         check_options(resources.settings, epsilon=epsilon, time_limit=time_limit)
         source = read_file(qasm) if isinstance(qasm, os.PathLike) else qasm
         if not isinstance(source, str | bytes):
             raise InvalidRequest(f"`qasm` must be OpenQASM text or a Path, not {type(source).__name__}.")
-        self._circuit = read_qasm(text_of(source), resources.settings)
+        self._circuit = read_qasm(text_of(source), resources.settings, stop)
         if not self._circuit.width:
             raise Unreadable("The circuit declares no qubits. Give an OpenQASM 2 or 3 program.")
         self._resources, self._epsilon, self._time_limit = resources, epsilon, time_limit

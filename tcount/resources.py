@@ -58,7 +58,9 @@ class Resources:
                     build_if_missing(self.settings.table, self.settings.default_depth)
                     self._table = self._table or Table(self.settings.table)
                 except (OSError, StorageError) as error:
-                    _log.warning("No table can be built at %s, so every answer is searched: %s", self.settings.table, error)
+                    _log.warning(
+                        "No table can be built at %s, so every answer is searched: %s", self.settings.table, error
+                    )
                 self._looked = True
         return self._table
 

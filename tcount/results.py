@@ -1,6 +1,5 @@
 """What the library and the client return."""
 
-import json
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -26,7 +25,7 @@ def _gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
     return tuple(Gate(gate["name"], tuple(gate["qubits"])) for gate in objects)
 
 
-def _qasm2(gates: tuple[Gate, ...]) -> str:
+def qasm_of(gates: tuple[Gate, ...]) -> str:
     return 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n' + "".join(map(_statement, gates))
 
 
@@ -58,7 +57,7 @@ class Result:
     @property
     def qasm(self) -> str:
         """OpenQASM 2, which cannot state the global phase."""
-        return _qasm2(self.gates)
+        return qasm_of(self.gates)
 
     @property
     def qasm3(self) -> str:
@@ -127,7 +126,7 @@ class Distance:
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
         circuits = {"before": self.before, "after": self.after}
-        return vars(self) | {key: {"gates": _objects_from(g), "qasm": _qasm2(g)} for key, g in circuits.items()}
+        return vars(self) | {key: {"gates": _objects_from(g), "qasm": qasm_of(g)} for key, g in circuits.items()}
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Distance":
@@ -168,7 +167,3 @@ class Optimized:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)
         summary = ", ".join(f"{name} {before:,} → {after:,}" for name, before, after in rows)
         return summary + (f", error at most {self.error:.1e}" if self.error else "")
-
-
-def as_json(result: Result | Distance | Optimized) -> str:
-    return json.dumps(result.to_dict())

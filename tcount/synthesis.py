@@ -29,14 +29,16 @@ def gates_of(circuit: Bytes) -> tuple[Gate, ...]:
     return tuple([_GATES[index] for index in circuit.tolist()])
 
 
-def target_of(resources: Resources, unitary: Any, qasm: str | None, qubit_order: QubitOrder) -> Target:
+def target_of(
+    resources: Resources, unitary: Any, qasm: str | None, qubit_order: QubitOrder, stop: threading.Event | None
+) -> Target:
     if (unitary is None) == (qasm is None):
         raise InvalidRequest("Give either `unitary` or `qasm`, and not both.")
     if qasm is None:
-        return read_target(unitary, qubit_order, resources.settings)
+        return read_target(unitary, qubit_order, resources.settings, stop)
     if not isinstance(qasm, str) or qubit_order not in ("big", "little"):
         raise InvalidRequest("`qasm` must be text, and `qubit_order` 'big' or 'little'.")
-    return circuit_target(qasm.removeprefix("\ufeff"), qubit_order, resources.settings)
+    return circuit_target(qasm.removeprefix("\ufeff"), qubit_order, resources.settings, stop)
 
 
 class Synthesis:
@@ -52,11 +54,12 @@ class Synthesis:
         tolerance: float | None = None,
         epsilon: float | None = None,
         time_limit: float = DEFAULT_TIME_LIMIT,
+        stop: threading.Event | None = None,
     ) -> None:
         self._start = time.perf_counter()
         check_options(resources.settings, tolerance=tolerance, epsilon=epsilon, time_limit=time_limit)
         self._resources, self._epsilon, self.time_limit = resources, epsilon, time_limit
-        self._target = target = target_of(resources, unitary, qasm, qubit_order)
+        self._target = target = target_of(resources, unitary, qasm, qubit_order, stop)
         self._problem: ExactProblem | None = None
         self._tolerance = math.inf
         if target.word is None:
@@ -106,7 +109,9 @@ class Synthesis:
                 return self._exact_result(problem.look_up() or problem.search(resources.effort(seconds, stop), seconds))
             if word is None:
                 return None
-            answer = shortest_equal(word, resources.table(), resources.learned, resources.effort(seconds, stop), seconds)
+            answer = shortest_equal(
+                word, resources.table(), resources.learned, resources.effort(seconds, stop), seconds
+            )
         if len(word) == len(answer.word) and _cx_count(circuit_of(word)) < _cx_count(circuit_of(answer.word)):
             answer = answer._replace(word=word)
         return self._checked(answer, _CERTAINLY_WRONG)

@@ -3,7 +3,7 @@
 import json
 import os
 from contextlib import suppress
-from pathlib import Path
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from tcount.engine.jit import Complexes
 from tcount.engine.words import Word
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.reading.arrays import matrix_of
-from tcount.reading.decoding import NPY_MAGIC, array_of, check_nesting, text_of
+from tcount.reading.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.reading.names import named_gate
 from tcount.reading.text import check_size, read_matrix
 from tcount.results import QubitOrder
@@ -29,11 +29,12 @@ class Target(NamedTuple):
     order: QubitOrder
     word: Word | None = None
 
-    def as_given(self) -> Complexes:
-        return _in_order(self.unitary, self.order)
+    def as_pairs(self) -> Any:
+        """The matrix in its own qubit order, as nested lists of [re, im]."""
+        return _in_order(self.unitary, self.order).view(float).reshape(4, 4, 2).tolist()
 
 
-def read_target(value: Any, order: QubitOrder, settings: Settings) -> Target:
+def read_target(value: Any, order: QubitOrder, settings: Settings, stop: Event | None = None) -> Target:
     """Names and circuits say which qubit is which. Only a matrix needs the order; a toolkit's objects bring their own."""
     if order not in ("big", "little"):
         raise InvalidRequest("`qubit_order` must be 'big' or 'little'.")
@@ -42,23 +43,16 @@ def read_target(value: Any, order: QubitOrder, settings: Settings) -> Target:
         if isinstance(value, bytes) and value.startswith(NPY_MAGIC):
             value = array_of(value)
         elif isinstance(value, bytes | str):
-            return _from_text(text_of(value), order, settings)
+            return _from_text(text_of(value), order, settings, stop)
         elif (target := _from_toolkit(value, settings)) is not None:
             return target
     return Target(_in_order(matrix_of(value, settings.max_nesting), order), order)
 
 
-def read_file(path: os.PathLike[str]) -> bytes:
-    try:
-        return Path(path).read_bytes()
-    except OSError as error:
-        raise Unreadable(f"{os.fspath(path)} cannot be read: {error.strerror}.") from None
-
-
-def circuit_target(text: str, order: QubitOrder, settings: Settings) -> Target:
+def circuit_target(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
     from tcount.circuits.reader import read_qasm
 
-    circuit = read_qasm(text, settings)
+    circuit = read_qasm(text, settings, stop)
     return _from_operations(circuit.operations, circuit.width, order)
 
 
@@ -66,13 +60,13 @@ def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
     return matrix if order == "big" else np.ascontiguousarray(matrix[_SWAPPED])
 
 
-def _from_text(text: str, order: QubitOrder, settings: Settings) -> Target:
+def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
     from tcount.circuits.statements import is_qasm
 
     if not text.strip():
         raise Unreadable("The input is empty. Give a 4×4 matrix, a gate's name or an OpenQASM circuit.")
     if is_qasm(text):
-        return circuit_target(text, order, settings)
+        return circuit_target(text, order, settings, stop)
     check_size(text)
     check_nesting(text.encode(errors="replace"), settings.max_nesting)
     if (gate := named_gate(text.strip().strip('"'))) is not None:
@@ -113,7 +107,9 @@ def _from_operations(operations: list[Any], width: int, order: QubitOrder) -> Ta
     for gate in gates:
         if gate.condition or not (gate.name in CLIFFORD_T or gate.name in ROTATIONS):
             what = "a condition" if gate.condition else "an opaque gate" if gate.name == "opaque" else f"a {gate.name}"
-            raise InvalidRequest(f"Line {gate.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`.")
+            raise InvalidRequest(
+                f"Line {gate.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
+            )
     if all(gate.name in CLIFFORD_T for gate in gates):
         circuit = to_engine(gates)
         return Target(unitary_of(circuit), order, word_of(circuit))

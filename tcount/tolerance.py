@@ -48,6 +48,8 @@ def _printed_rounding(matrix: Complexes, gram: Complexes, deviation: float) -> f
     if decimals is None:
         return 0
     half, columns = 0.5 * 10.0**-decimals, parts.sum(axis=0).reshape(4, 2).sum(axis=1)
-    if (np.abs(gram.view(float)).reshape(4, 4, 2).max(axis=2) > half * np.add.outer(columns, columns) + 8 * half**2).any():
+    if (
+        np.abs(gram.view(float)).reshape(4, 4, 2).max(axis=2) > half * np.add.outer(columns, columns) + 8 * half**2
+    ).any():
         return 0
     return min(6 * half, 32 * deviation)

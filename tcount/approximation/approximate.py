@@ -34,7 +34,9 @@ def approximate(unitary: Complexes, epsilon: float, effort: Effort, below: int |
     if error < _MARGIN:
         if below is not None:
             return None
-        raise NotUnitary("The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits.")
+        raise NotUnitary(
+            "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
+        )
 
     best = min(_exact_nearby(rotation, error, effort, below), key=len, default=None)
     ceiling = math.inf if below is None and best is None else below if best is None else len(best)
@@ -46,7 +48,9 @@ def approximate(unitary: Complexes, epsilon: float, effort: Effort, below: int |
 
 def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Effort) -> tuple[Bytes, float]:
     """A circuit for Rz on qubit 0, and on qubit 1 if there are two angles, and its measured error."""
-    turns: Factors = [Turn(3 * qubit, 3 * qubit + 1, math.atan2(math.sin(a), math.cos(a))) for qubit, a in enumerate(angles)]
+    turns: Factors = [
+        Turn(3 * qubit, 3 * qubit + 1, math.atan2(math.sin(a), math.cos(a))) for qubit, a in enumerate(angles)
+    ]
     rotation, allowed = product_of(turn.matrix for turn in turns), max(error - _MARGIN / 4, error / 2)
     word = _best_of(rotation, iter([(turns, 0.0), (turns, min(allowed, _LOOSEST))]), allowed, effort, math.inf)
     assert word is not None

@@ -77,11 +77,17 @@ def carry_out(plan: Plan, error: float, effort: Effort) -> Word | None:
     while rotation_distance(product_of(map(image, stages)), plan.goal) > error:
         # A branch with fewer T gates than its partner can be tightened for nothing.
         worst = max(
-            ((branches[a].error * (1 + (branches[a].t_count < branches[b].t_count)), a) for p in pairs for a, b in (p, p[::-1]))
+            (
+                (branches[a].error * (1 + (branches[a].t_count < branches[b].t_count)), a)
+                for p in pairs
+                for a, b in (p, p[::-1])
+            )
         )[1]
         if branches[worst].error < error / 100:
             return None
-        branches[worst] = gridsynth.z_rotation(worst, min(0.95 * branches[worst].error, branches[worst].error - 3e-14), effort)
+        branches[worst] = gridsynth.z_rotation(
+            worst, min(0.95 * branches[worst].error, branches[worst].error - 3e-14), effort
+        )
     words = [s.word if isinstance(s, Fixed) else multiplexors.word_of(*parts(s), effort) for s in stages]
     return Word.join([*words, Word(NO_STEPS, plan.clifford)])
 
@@ -130,5 +136,7 @@ def _tilted(tilt: Tilt, error: float, effort: Effort) -> list[Turn | Fixed]:
     p, u, q = gridsynth.x_rotation_between_z_rotations(alpha, error, effort)
     r, v, s = gridsynth.x_rotation_between_z_rotations(beta, error, effort) if beta != alpha else (p, u, q)
     rows = _tilt_rows(tilt)
-    fixed = Fixed(multiplexors.word_of(u, v, rows, effort), multiplexors.image_of(u.matrix, v.matrix, rows), _moved_rows(tilt))
+    fixed = Fixed(
+        multiplexors.word_of(u, v, rows, effort), multiplexors.image_of(u.matrix, v.matrix, rows), _moved_rows(tilt)
+    )
     return [*_leftovers(tilt, q, s), fixed, *_leftovers(tilt, p, r)]

@@ -33,7 +33,9 @@ def _merged(factors: Iterable[Turn | Fixed], small: float) -> list[Turn | Fixed]
                 continue
             last = next((n for n in reversed(range(len(merged))) if merged[n].rows & factor.rows), None)
             if last is not None and isinstance(other := merged[last], Turn) and other.rows == factor.rows:
-                merged[last] = other._replace(angle=other.angle + (factor.angle if other.i == factor.i else -factor.angle))
+                merged[last] = other._replace(
+                    angle=other.angle + (factor.angle if other.i == factor.i else -factor.angle)
+                )
                 continue
         merged.append(factor)
     return merged

@@ -11,8 +11,10 @@ from tcount.errors import quoted
 
 CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau, "euler": math.e, "ℇ": math.e}
 _FUNCTIONS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt", "pow")},
-    **{"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log, "mod": operator.mod},
+    **{
+        name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt", "pow")
+    },
+    "arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log, "mod": operator.mod,
 }
 _OPERATORS: dict[str, Callable[[float, float], float]] = {
     "+": operator.add,

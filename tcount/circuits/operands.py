@@ -21,7 +21,10 @@ def range_of(node: ast.Node, scope: Scope, size: int | None = None) -> Sequence[
     if not step:
         raise Invalid("a range has a step of 0")
     ends = (0, (size or 0) - 1)[:: 1 if step > 0 else -1]
-    start, end = (e if n is None else _wrapped(integer_of(n, scope), size) for n, e in zip((node.start, node.end), ends, strict=True))
+    start, end = (
+        e if n is None else _wrapped(integer_of(n, scope), size)
+        for n, e in zip((node.start, node.end), ends, strict=True)
+    )
     if max(abs(start), abs(end)) >= 2**53:
         raise Invalid("a range is too long")
     return range(start, end + (1 if step > 0 else -1), step)
@@ -33,7 +36,9 @@ def _wrapped(index: int, size: int | None) -> int:
     return index % size if size else index
 
 
-def selection(node: ast.Node, registers: Mapping[str, Register], scope: Scope, kind: str) -> tuple[Register, Sequence[int], bool]:
+def selection(
+    node: ast.Node, registers: Mapping[str, Register], scope: Scope, kind: str
+) -> tuple[Register, Sequence[int], bool]:
     """The register, the indices, and whether this is a single one, which is repeated beside a whole register."""
     match node:
         case ast.Identifier(name):
@@ -70,7 +75,9 @@ def condition_of(node: ast.Node, registers: Mapping[str, Register], scope: Scope
         case _:
             subject, value, equal = node, 0, False
     cast = subject.type if isinstance(subject, ast.Cast) else None
-    register, indices, single = selection(subject.operand if isinstance(subject, ast.Cast) else subject, registers, scope, "classical")
+    register, indices, single = selection(
+        subject.operand if isinstance(subject, ast.Cast) else subject, registers, scope, "classical"
+    )
     whole = not single and indices == range(register.size or 1)
     if cast is not None and not _keeps_meaning(cast, value, len(indices), scope):
         raise Invalid("this cast in a condition is not supported")

@@ -17,7 +17,9 @@ def optimized(operations: list[Operation], epsilon: float | None, effort: Effort
         return operations, 0.0
     for operation in operations:
         if operation.name == "opaque" and operation.line:
-            raise InvalidRequest(f"Line {operation.line}: an opaque gate cannot become Clifford+T. Leave out `epsilon`.")
+            raise InvalidRequest(
+                f"Line {operation.line}: an opaque gate cannot become Clifford+T. Leave out `epsilon`."
+            )
     if not any(operation.name in ROTATIONS for operation in operations):
         return operations, 0.0
     from tcount.circuits.pairing import approximated
@@ -25,7 +27,9 @@ def optimized(operations: list[Operation], epsilon: float | None, effort: Effort
     try:
         operations, error = approximated(operations, epsilon, effort)
     except OutOfTime:
-        raise TimedOut("The rotations were not all approximated in time. Raise `time_limit`, or split the circuit.") from None
+        raise TimedOut(
+            "The rotations were not all approximated in time. Raise `time_limit`, or split the circuit."
+        ) from None
     with suppress(OutOfTime):
         operations = cancelled(merged(operations, effort))
     return operations, error

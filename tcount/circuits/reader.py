@@ -1,5 +1,6 @@
 """OpenQASM 2 or 3 into a flat circuit. Whatever cannot be kept exactly is refused with its line."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -12,8 +13,8 @@ from tcount.circuits.circuit import Circuit, Operation, Register
 from tcount.circuits.definitions import Definition, define, distinct, expand, resolve, size_of, standard_gates
 from tcount.circuits.operands import Scope, condition_of, member, range_of, selection
 from tcount.circuits.statements import refusal, statements_of, version_of
-from tcount.engine.effort import Effort
-from tcount.errors import TooLarge, quoted
+from tcount.engine.effort import Effort, OutOfTime
+from tcount.errors import TimedOut, TooLarge, quoted
 from tcount.reading.decoding import too_nested
 from tcount.settings import Settings
 
@@ -21,10 +22,16 @@ _LIBRARIES = ("qelib1.inc", "stdgates.inc")
 _MOST_QUBITS = 100_000
 
 
-def read_qasm(text: str, settings: Settings, effort: Effort | None = None) -> Circuit:
+def read_qasm(text: str, settings: Settings, stop: threading.Event | None = None) -> Circuit:
     """Declarations are read and sizes added up first, so a circuit that is too large is refused before it is expanded."""
-    reader, effort = _Reader(version_of(text)[0], settings), effort or Effort()
-    actions = []
+    try:
+        return _read(text, settings, Effort(stop=stop))
+    except OutOfTime:
+        raise TimedOut("Reading the circuit was stopped.") from None
+
+
+def _read(text: str, settings: Settings, effort: Effort) -> Circuit:
+    reader, actions = _Reader(version_of(text)[0], settings), []
     for node, line in statements_of(text, settings.max_nesting):
         effort.check()
         with _at_line(line, settings):
@@ -76,7 +83,9 @@ class _Reader:
         match node:
             case ast.Include(name):
                 if name not in _LIBRARIES:
-                    raise Invalid(f"only {' and '.join(_LIBRARIES)} can be included; paste in what {quoted(name)} defines")
+                    raise Invalid(
+                        f"only {' and '.join(_LIBRARIES)} can be included; paste in what {quoted(name)} defines"
+                    )
             case ast.QubitDeclaration(name, size):
                 self._quantum[name.name] = register = self._register(name, size, self.circuit.width)
                 self.circuit.quantum.append(register)
@@ -129,7 +138,9 @@ class _Reader:
                     raise Invalid(f"{len(measured)} qubits cannot be measured into {len(bits)} bits")
                 if register.name == context.tested:
                     raise Invalid("a measurement that changes its own block's condition is not supported")
-                yield from (Operation("measure", q, payload=member(register, i)) for q, i in zip(measured, bits, strict=True))
+                yield from (
+                    Operation("measure", q, payload=member(register, i)) for q, i in zip(measured, bits, strict=True)
+                )
             case ast.Reset(operand):
                 yield from (Operation("reset", qubits) for qubits in self._broadcast([operand], scope))
             case ast.Barrier(operands) if not context.condition:
@@ -140,11 +151,15 @@ class _Reader:
                 alone = len(then) + len(otherwise) == 1 and self._size_of(node, scope) == 1
                 for condition, body in zip(conditions, (then, otherwise), strict=True):
                     for statement in body:
-                        yield from self.operations(statement, _Context(scope, context.gates, condition, name * (not alone)))
+                        yield from self.operations(
+                            statement, _Context(scope, context.gates, condition, name * (not alone))
+                        )
             case ast.For(_, variable, values, body):
                 for value in range_of(values, scope):
                     for statement in body:
-                        yield from self.operations(statement, context._replace(scope={**scope, variable.name: float(value)}))
+                        yield from self.operations(
+                            statement, context._replace(scope={**scope, variable.name: float(value)})
+                        )
             case ast.GlobalPhase([]):
                 pass
             case _:

@@ -16,7 +16,9 @@ from tcount.reading.decoding import too_nested
 
 _SPACE = r"(?:\s|//[^\n]*+|/\*.*?\*/)*+"
 _VERSION = re.compile(_SPACE + r"OPENQASM\s+([^;\s]*)\s*;", re.DOTALL)
-_FIRST_WORDS = re.compile(_SPACE + r"(OPENQASM|include|qreg|creg|qubit|gate)\b(?!\s+order)(?=[^\n]*[;{]|\s+\d)", re.DOTALL)
+_FIRST_WORDS = re.compile(
+    _SPACE + r"(OPENQASM|include|qreg|creg|qubit|gate)\b(?!\s+order)(?=[^\n]*[;{]|\s+\d)", re.DOTALL
+)
 _LEADING = re.compile(_SPACE, re.DOTALL)
 _PLAIN = re.compile(r'[^;{}"/\[\]()]*+(?:(?:\[[^;{}"/\[\]()]*+\])[^;{}"/\[\]()]*+)*+;')
 _MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|[][(){};]', re.DOTALL)

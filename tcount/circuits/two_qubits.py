@@ -26,6 +26,9 @@ def unitary_with_rotations(gates: Sequence[Operation]) -> Complexes:
     for place, gate in enumerate(gates):
         if gate.name in ROTATIONS:
             turn = np.cos(gate.angle / 2) * np.eye(2) - 1j * np.sin(gate.angle / 2) * ONE_QUBIT[gate.name[1]]
-            factors += [unitary_of(to_engine(gates[start:place])), np.kron(*(turn, np.eye(2))[:: 1 - 2 * gate.qubits[0]])]
+            factors += [
+                unitary_of(to_engine(gates[start:place])),
+                np.kron(*(turn, np.eye(2))[:: 1 - 2 * gate.qubits[0]]),
+            ]
             start = place + 1
     return np.ascontiguousarray(reduce(np.matmul, [unitary_of(to_engine(gates[start:])), *reversed(factors)]))

@@ -28,7 +28,11 @@ def _declaration(kind: str, register: Register) -> str:
 def _statement(operation: Operation, qubits: list[str], version: int) -> str:
     name, operands = operation.name, ",".join([qubits[qubit] for qubit in operation.qubits])
     if name == "measure":
-        text = f"measure {operands} -> {operation.payload};" if version == 2 else f"{operation.payload} = measure {operands};"
+        text = (
+            f"measure {operands} -> {operation.payload};"
+            if version == 2
+            else f"{operation.payload} = measure {operands};"
+        )
     elif name in ROTATIONS:
         text = f"{name}({_angle(operation.angle)}) {operands};"
     else:

@@ -2,9 +2,11 @@
 
 import codecs
 import io
+import os
 import re
 import tokenize
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,13 @@ _ZEROS = (
 )
 _DEPTH_CHANGES = bytes.maketrans(b"([{)]}", b"\x01\x01\x01\xff\xff\xff")
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"([{)]}")
+
+
+def read_file(path: os.PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise Unreadable(f"{os.fspath(path)} cannot be read: {error.strerror}.") from None
 
 
 def text_of(data: bytes | str) -> str:

@@ -13,7 +13,9 @@ from tcount.errors import InvalidRequest, Unreadable, quoted
 from tcount.reading.text import read_number
 from tcount.reading.vocabulary import FUNCTIONS
 
-_NAME = re.compile(r"(?P<name>[a-z√][a-z√ _-]{0,30}?)\s*(?:\((?P<angle>[^\[\]\n]*)\))?(?:\s+on\s+qubit\s+(?P<qubit>[01]))?")
+_NAME = re.compile(
+    r"(?P<name>[a-z√][a-z√ _-]{0,30}?)\s*(?:\((?P<angle>[^\[\]\n]*)\))?(?:\s+on\s+qubit\s+(?P<qubit>[01]))?"
+)
 _R = 2**-0.5
 
 

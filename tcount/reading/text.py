@@ -129,7 +129,9 @@ def _rows(grid: list[list[Value]]) -> list[list[Value]]:
 
 
 def _is_entry(value: Value) -> bool:
-    return not isinstance(value, list) or (len(value) == 2 and all(not isinstance(x, list) and not x.imag for x in value))
+    return not isinstance(value, list) or (
+        len(value) == 2 and all(not isinstance(x, list) and not x.imag for x in value)
+    )
 
 
 def _shape_failure(rows: list[list[Value]]) -> tuple[tuple[int, int], str]:
@@ -141,7 +143,10 @@ def _shape_failure(rows: list[list[Value]]) -> tuple[tuple[int, int], str]:
         wrong = next(index for index, size in enumerate(sizes) if size != 4)
         return (2, sizes.count(4)), f"Row {wrong + 1} has {sizes[wrong]} entries, and a 4×4 matrix has 4 in each row."
     if len(set(sizes)) > 1:
-        return (0, 0), f"The matrix must be 4×4, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
+        return (
+            0,
+            0,
+        ), f"The matrix must be 4×4, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
     rank = 2 if sizes[0] == len(rows) > 1 or len(rows) >= 4 else 0
     hint = " If commas mark decimals, separate the entries with semicolons." * (len(rows) == 4 < sizes[0])
     return (rank, sizes[0] in (4, len(rows))), f"The matrix must be 4×4, but it reads as {len(rows)}×{sizes[0]}.{hint}"

@@ -120,7 +120,9 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
         place += len(word)
 
 
-def _name(text: str, place: int, word: str, variables: Mapping[str, complex], may_label: bool) -> tuple[str, str, complex]:
+def _name(
+    text: str, place: int, word: str, variables: Mapping[str, complex], may_label: bool
+) -> tuple[str, str, complex]:
     whole, name = re.compile(r"\w*").match(text, place + len(word)), function_name(word)
     longer = word + (whole.group() if whole else "")
     if longer in variables:

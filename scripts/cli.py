@@ -1,0 +1,111 @@
+"""The `tcount` command's arguments. Nothing heavy is imported until a command runs, so `--help` is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import tcount
+
+_INPUT = "a file, - for standard input, a gate's name such as ch or 'rz(pi/4)', or the matrix itself"
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "--table": {"type": Path, "metavar": "PATH", "help": "the table's folder (default: in your data folder)"},
+    "--url": {"help": "ask this server, and compute nothing here"},
+    "--qubit-order": {
+        "choices": ("big", "little"),
+        "default": "big",
+        "help": "big (default): qubit 0 is the matrix's most significant bit; little: as in Qiskit",
+    },
+    "--tolerance": {"type": float, "help": "how far the input may be from exact (default: the rounding that it shows)"},
+    "--epsilon": {"type": float, "help": "allow an approximation within this distance"},
+    "--time-limit": {"type": float, "metavar": "SECONDS", "help": "then answer with the best so far"},
+    "--threads": {"type": int, "metavar": "N", "help": "default: all cores"},
+    "--format": {"choices": ("text", "json"), "default": "text"},
+    "--seed": {"type": int, "default": 0, "help": "for the sample"},
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tcount", description="Two-qubit Clifford+T circuits with the fewest T gates."
+    )
+    parser.add_argument("--version", action="version", version=f"tcount {tcount.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, options: str) -> Any:
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for option in options.split():
+            subparser.add_argument(option, **_OPTIONS[option])
+        return subparser.add_argument
+
+    exact = "--qubit-order --tolerance --time-limit --threads --table --url"
+    add = command("synthesize", "find a circuit with the fewest T gates", f"--epsilon {exact}")
+    add("input", metavar="INPUT", help=_INPUT)
+    add("--format", choices=("text", "json", "qasm2", "qasm3"), default="text")
+
+    add = command("distance", "find the fewest T gates that turn A into B", f"{exact} --format")
+    add("a", metavar="A", help=_INPUT)
+    add("b", metavar="B", help="likewise")
+
+    add = command(
+        "optimize", "lower the T-count of a circuit on any number of qubits", "--epsilon --time-limit --url --format"
+    )
+    add("input", metavar="IN.qasm", help="an OpenQASM 2 or 3 file, or - for standard input")
+    add("-o", "--output", type=Path, metavar="OUT.qasm", help="default: standard output")
+
+    add = command("serve", "run the HTTP service and its web page", "--table --threads")
+    add("--host", help="default: 127.0.0.1; any other address opens the service to the network")
+    add("--port", type=int, help="default: 8000")
+    add("--workers", type=int, metavar="N", help="processes (default: 1)")
+    add("--api-key", help="require this key; TCOUNT_API_KEY keeps it out of the process list")
+    add("--searches", type=int, metavar="N", help="searches at once in each worker (default: 2)")
+    add("--queue", type=int, metavar="N", help="searches that may wait in each worker (default: 16)")
+
+    add = command("generate", "build or deepen a table; run it again to resume", "--table --threads --qubit-order")
+    add("--depth", type=int, required=True, metavar="K", help="each layer is about nine times the last")
+    add("--memory", default="2GiB", help="for this process (default: 2GiB)")
+    add("--root", metavar="INPUT", help="count steps from this unitary; such a table serves only `distance`")
+    add("--scheduler", metavar="ADDRESS", help="spread the work over a Dask cluster")
+    add("--shards", type=Path, metavar="PATH", help="for temporary files, shared with a cluster (default: the table's)")
+
+    command("stats", "show a table's layers", "--table --format")
+
+    add = command("verify", "check a table's checksums, counts and a sample of its words", "--table --seed")
+    add("--sample", type=int, default=200, metavar="N", help="words from each layer (default: 200)")
+
+    add = command("export", "write classes with their unitaries and optimal circuits", "--table --seed")
+    add("--depth", type=int, metavar="K", help="the last layer to write (default: all)")
+    add("--sample", type=int, metavar="N", help="only this many classes from each layer")
+    add("--format", choices=("jsonl", "parquet"), help="default: by the output's name, or jsonl")
+    add("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    from tcount.storage.errors import Damaged, StorageError
+
+    try:
+        import_module(f"tcount.scripts.commands.{options.command}").run(options)
+        sys.stdout.flush()
+    except (tcount.TCountError, StorageError) as error:
+        problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
+        code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
+        print(f"tcount: {problem}{code}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("tcount: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"tcount: {error}", file=sys.stderr)
+        return 1
+    return 0

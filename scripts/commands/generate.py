@@ -1,0 +1,67 @@
+"""`tcount generate`."""
+
+import sys
+from argparse import Namespace
+from typing import Any
+
+from pydantic import ByteSize, TypeAdapter, ValidationError
+from tqdm import tqdm
+
+from tcount.engine.matrix import Matrix
+from tcount.errors import InvalidRequest, quoted
+from tcount.scripts.files import read_input
+from tcount.settings import Settings
+from tcount.storage.build import Options, Watcher, build
+from tcount.storage.plan import Estimate
+
+
+class _Progress(Watcher):
+    def __init__(self) -> None:
+        self.bar: Any = None
+
+    def planned(self, estimate: Estimate, classes: int) -> None:
+        table, shards = (tqdm.format_sizeof(size, "B") for size in estimate[1:])
+        duration = tqdm.format_interval(max(estimate.seconds, 1))
+        print(
+            f"Estimate: {classes:,} new classes in {duration}; {table} of disk, and {shards} meanwhile.",
+            file=sys.stderr,
+        )
+        self.bar = tqdm(total=classes, unit=" classes", unit_scale=True, leave=False, disable=None)
+
+    def advanced(self, classes: float) -> None:
+        self.bar.update(min(classes, self.bar.total - self.bar.n))
+
+    def finished(self, layer: int, classes: int) -> None:
+        tqdm.write(f"Layer {layer}: {classes:,} classes", file=sys.stderr)
+
+
+def run(options: Namespace) -> None:
+    settings, progress = Settings.load(table=options.table, threads=options.threads), _Progress()
+    try:
+        memory = TypeAdapter(ByteSize).validate_python(options.memory)
+    except ValidationError:
+        raise InvalidRequest(f"--memory must be a size such as 2GiB, not {quoted(options.memory)}.") from None
+    chosen = Options(_root(options, settings), settings.threads, memory, options.scheduler, options.shards)
+    try:
+        contents = build(settings.table, options.depth, chosen, progress)
+    except KeyboardInterrupt:
+        print("The finished layers are kept, and the same command goes on from there.", file=sys.stderr)
+        raise
+    finally:
+        if progress.bar is not None:
+            progress.bar.close()
+    print(f"{settings.table}: depth {contents.depth}, {sum(contents.layers):,} classes")
+
+
+def _root(options: Namespace, settings: Settings) -> Matrix:
+    if options.root is None:
+        return Matrix.identity()
+    from tcount.distances import End
+    from tcount.targets import read_target
+
+    if options.table is None and "table" not in settings.model_fields_set:
+        raise InvalidRequest("A table around a root needs a folder of its own. Pass --table.")
+    matrix = End(read_target(read_input(options.root), options.qubit_order, settings), None).matrix
+    if matrix is None:
+        raise InvalidRequest("The root is too deep for a table. Use one of at most about 50 T gates.")
+    return matrix

@@ -1,0 +1,21 @@
+"""`tcount optimize`."""
+
+import json
+import sys
+from argparse import Namespace
+
+from tcount.scripts.backend import backend_for, given
+from tcount.scripts.files import output_to, read_input
+
+
+def run(options: Namespace) -> None:
+    source = read_input(options.input, only_files=True)
+    result = backend_for(options).optimize(source, **given(options, "epsilon", "time_limit"))
+    if options.output or options.format == "text":
+        with output_to(options.output) as file:
+            file.write(result.qasm.encode())
+    if options.format == "json":
+        print(json.dumps(result.to_dict()))
+    else:
+        sys.stdout.flush()
+        print(result, file=sys.stderr)

@@ -1,0 +1,15 @@
+"""`tcount verify`."""
+
+import sys
+from argparse import Namespace
+
+from tcount.scripts.backend import at_least, existing_table
+from tcount.storage.verify import verify
+
+
+def run(options: Namespace) -> None:
+    at_least(0, options, "sample", "seed")
+    table = existing_table(options)
+    for layer, classes, words in verify(table, options.sample, options.seed):
+        print(f"Layer {layer}: {classes:,} classes, {words:,} words replayed", file=sys.stderr)
+    print(f"{table.path} is sound.")

@@ -1,0 +1,50 @@
+"""The command's input and output."""
+
+import os
+import shutil
+import sys
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from tcount.errors import InvalidRequest, Unreadable, quoted
+
+
+def read_input(argument: str, *, only_files: bool = False) -> bytes | Path | str:
+    """Standard input, a file, or else the argument itself."""
+    if argument == "-":
+        return sys.stdin.buffer.read()
+    if only_files or (os.path.exists(argument) and not os.path.isdir(argument)):  # noqa: PTH110, PTH112 - never raise
+        return Path(argument)
+    if ("." in argument or os.sep in argument) and not any(mark in argument for mark in "([{;,\n"):
+        raise Unreadable(f"There is no file {quoted(argument, 200)}.")
+    return argument
+
+
+@contextmanager
+def output_to(path: Path | None) -> Iterator[BinaryIO]:
+    """Standard output, or a file that appears whole or not at all."""
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    target = path.resolve()
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
+            with path.open("wb") as file:
+                yield file
+            return
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:
+        raise InvalidRequest(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        if os.path.exists(partial):  # noqa: PTH110
+            partial.unlink()

@@ -1,0 +1,84 @@
+"""The application of one worker process."""
+
+import asyncio
+import gc
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from http import HTTPStatus
+from types import FrameType
+
+from fastapi import FastAPI, Request
+from fastapi.responses import JSONResponse, Response
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+import tcount
+from tcount.errors import TableDamaged
+from tcount.service.gateway import Gateway
+from tcount.service.responses import PROBLEM
+from tcount.service.routes import add_page, add_status_routes, add_work_routes
+from tcount.service.settings import ServiceSettings
+from tcount.service.work import Work
+from tcount.warmup import warm_up
+
+# A lookup gives up the GIL a few times, and waits this long for it each time while another thread runs Python.
+_SWITCH_SECONDS = 0.0005
+
+
+def create_app() -> FastAPI:
+    settings = ServiceSettings.load()
+    work = Work(settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with suppress(TableDamaged):  # The server starts anyway, so that /health can say what is wrong.
+            warm_up(work.resources)
+        gc.freeze()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        _hurry_on_shutdown(work)
+        yield
+        work.reading.close()
+        work.searching.close()
+
+    app = FastAPIOffline(
+        title="tcount",
+        version=tcount.__version__,
+        summary="Two-qubit Clifford+T circuits with the fewest T gates, proved.",
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=lifespan,
+        exception_handlers={HTTPException: _routing_problem},
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    add_work_routes(app, work)
+    add_status_routes(app, work)
+    add_page(app)
+    app.add_middleware(Gateway, settings=settings, routes={getattr(route, "path", "") for route in app.routes})
+    return app
+
+
+async def _routing_problem(_: Request, error: HTTPException) -> Response:
+    status = HTTPStatus(error.status_code)
+    code, detail = status.name.lower(), "This path and method name no route. See /docs for those that there are."
+    problem = {"type": f"urn:tcount:{code}", "title": status.phrase, "status": status, "code": code, "detail": detail}
+    return JSONResponse(problem, status, error.headers, PROBLEM)
+
+
+def _hurry_on_shutdown(work: Work) -> None:
+    """Uvicorn waits for every request. After the grace period, searches end early with the best circuit that they have."""
+    loop = asyncio.get_running_loop()
+
+    def hurry() -> None:
+        work.reading.hurry()
+        work.searching.hurry()
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        loop.call_soon_threadsafe(loop.call_later, work.settings.grace, hurry)
+        if callable(theirs := uvicorns[number]):
+            theirs(number, frame)
+
+    if threading.current_thread() is threading.main_thread():
+        uvicorns = {int(number): signal.signal(number, handle) for number in (signal.SIGINT, signal.SIGTERM)}

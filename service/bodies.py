@@ -1,0 +1,82 @@
+"""From an HTTP request to a validated model, with every limit checked before the work that it guards."""
+
+import re
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
+from starlette.requests import Request
+
+from tcount.errors import InvalidRequest, TooLarge, quoted
+from tcount.reading.decoding import NPY_MAGIC, check_nesting, text_of
+from tcount.service.settings import ServiceSettings
+
+M = TypeVar("M", bound=BaseModel)
+
+# Mathematica's matrices start with a brace too, but never with a key.
+_OBJECT = re.compile(rb'\s*\{\s*["}]')
+# Parsed JSON takes far more memory than its text, so a body of nothing but brackets and commas is refused unparsed.
+_MARKS_PER_ITEM = 100
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+async def read_body(request: Request, settings: ServiceSettings) -> bytes:
+    refusal = f"The body is larger than {settings.max_body:,} bytes. Send less at a time."
+    if len(length := request.headers.get("content-length", "0")) > 18 or int(length) > settings.max_body:
+        raise TooLarge(refusal)
+    chunks, size = [], 0
+    async for chunk in request.stream():
+        if (size := size + len(chunk)) > settings.max_body:
+            raise TooLarge(refusal)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def parse(kind: type[M], request: Request, body: bytes, settings: ServiceSettings, file_field: str | None = None) -> M:
+    """A JSON object holds the fields. Any other body is the file for `file_field`. The query string gives the rest."""
+    if not _OBJECT.match(body) and not body.startswith(NPY_MAGIC):
+        body = text_of(body).encode(errors="replace")
+    if _OBJECT.match(body):
+        fields = _json_object(body, settings)
+    elif file_field:
+        fields = {file_field: body if body.startswith(NPY_MAGIC) else body.decode()}
+    else:
+        raise InvalidRequest("The body must be a JSON object. See /docs for its fields.")
+    return validate(kind, _query(request) | fields if request.scope["query_string"] else fields)
+
+
+def validate(kind: type[M], fields: Any) -> M:
+    try:
+        return kind.model_validate(fields)
+    except ValidationError as error:
+        first = error.errors(include_input=False)[0]
+        name = quoted(".".join(map(str, first["loc"])) or "request")
+        if first["type"] == "extra_forbidden":
+            raise InvalidRequest(f"{name} is not a field. See /docs for those that there are.") from None
+        raise InvalidRequest(f"{name} is invalid: {first['msg']}.") from None
+
+
+def _json_object(body: bytes, settings: ServiceSettings) -> dict[str, Any]:
+    most = _MARKS_PER_ITEM * (settings.max_batch + 1)
+    if len(body) > most and (body.count(b'"') > 4 * most or _marks(_STRING.sub(b"", body)) > most):
+        raise TooLarge(f"The body holds more values than {settings.max_batch:,} requests can. Send fewer at a time.")
+    check_nesting(body, settings.max_nesting)
+    try:
+        return dict(from_json(body))
+    except ValueError as error:
+        raise InvalidRequest(f"The body is not valid JSON: {error}.") from None
+
+
+def _marks(structure: bytes) -> int:
+    return sum(map(structure.count, (b",", b"[", b"{")))
+
+
+def _query(request: Request) -> dict[str, Any]:
+    fields: dict[str, Any] = dict(request.query_params)
+    if len(fields) < len(request.query_params.multi_items()):
+        raise InvalidRequest("The query string gives an option twice.")
+    for name in ("tolerance", "epsilon", "time_limit"):
+        with suppress(KeyError, ValueError):
+            fields[name] = float(fields[name])
+    return fields

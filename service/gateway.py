@@ -1,0 +1,92 @@
+"""What every request passes through: the API key, errors as problem objects, one log line and the metrics."""
+
+import base64
+import hmac
+import logging
+import sys
+import time
+from collections.abc import Collection
+from contextlib import suppress
+from functools import lru_cache
+from urllib.parse import quote_from_bytes
+
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from tcount.errors import TCountError, Unauthorized
+from tcount.service import metrics
+from tcount.service.responses import problem_response
+from tcount.service.settings import ServiceSettings
+
+_OPEN_PATHS = ("/", "/health")
+_OPEN_FOLDER = "/page/"
+_CLIENT_LEFT = 499
+
+_log = logging.getLogger("tcount")
+
+
+class Gateway:
+    """Routes leave a word for the log in `scope["outcome"]`."""
+
+    def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Collection[str]) -> None:
+        self._app, self._routes, self._logs = app, routes, settings.access_log
+        self._key = settings.api_key.get_secret_value().encode() if settings.api_key else None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        start, status, path = time.perf_counter(), _CLIENT_LEFT, scope["path"]
+
+        async def watched(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                seconds = time.perf_counter() - start if scope["method"] == "POST" else None
+                metrics.count_request(path if path in self._routes else "other", status, seconds)
+            await send(message)
+
+        try:
+            if self._key and path not in _OPEN_PATHS and not path.startswith(_OPEN_FOLDER):
+                _authorize(scope, self._key)
+            await self._app(scope, receive, watched)
+        except ClientDisconnect:
+            pass
+        except Exception as error:
+            if not isinstance(error, TCountError):
+                _log.exception("A request failed")
+                error = TCountError("The server failed. Its log has the cause.")
+            scope["outcome"] = error.code
+            metrics.count_error(error.code)
+            response = problem_response(error)
+            if isinstance(error, Unauthorized) and path in ("/docs", "/openapi.json"):
+                response.headers["WWW-Authenticate"] = 'Basic realm="tcount"'  # So that a browser asks for the key.
+            await response(scope, receive, watched)
+        finally:
+            if self._logs:
+                _write_line(scope, status, time.perf_counter() - start)
+        return None
+
+
+def _authorize(scope: Scope, key: bytes) -> None:
+    headers = dict(scope["headers"])
+    scheme, _, given = headers.get(b"authorization", b"").partition(b" ")
+    if scheme.lower() == b"basic":
+        with suppress(ValueError):
+            given = base64.b64decode(given).partition(b":")[2]
+    if not (hmac.compare_digest(given.strip(), key) or hmac.compare_digest(headers.get(b"x-api-key", b""), key)):
+        raise Unauthorized("This server needs its API key. Send the header `Authorization: Bearer KEY`.")
+
+
+@lru_cache(maxsize=1)
+def _timestamp(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(second))
+
+
+def _write_line(scope: Scope, status: int, seconds: float) -> None:
+    """Written directly: a record of the `logging` module would add a tenth to the time of a table hit."""
+    client = quote_from_bytes(scope["client"][0][:45].encode(), ":") if scope.get("client") else "-"
+    request = f"{scope['method']} {quote_from_bytes(scope['raw_path'][:200], '/%')}"
+    with suppress(OSError):
+        sys.stderr.write(
+            f"{_timestamp(int(time.time()))} {client} {request} {status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms\n"
+        )

@@ -1,0 +1,117 @@
+"""The routes."""
+
+import asyncio
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.responses import FileResponse, PlainTextResponse, Response
+from fastapi.staticfiles import StaticFiles
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from tcount.errors import TableDamaged, TCountError
+from tcount.resources import table_errors
+from tcount.results import Result
+from tcount.service import metrics, schemas
+from tcount.service.bodies import M, parse, read_body
+from tcount.service.openapi import described, refusals
+from tcount.service.responses import json_response, problem_of
+from tcount.service.work import Work
+from tcount.storage.table import Table
+
+_PAGE = Path(__file__).parent / "page"
+_PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
+# 64 MB of the table, which takes about a tenth of a second.
+_BLOCKS_PER_HEALTH_CHECK = 16_384
+
+
+def add_work_routes(app: FastAPI, work: Work) -> None:
+    settings = work.settings
+
+    async def asked(kind: type[M], request: Request, file_field: str | None = None) -> M:
+        return parse(kind, request, await read_body(request, settings), settings, file_field)
+
+    @app.post("/synthesize", **described(schemas.SynthesizeRequest, schemas.SynthesizeResponse, takes_file=True))
+    async def synthesize(request: Request) -> Response:
+        """A circuit with the fewest T gates. A body that is no JSON object is the matrix or circuit file itself."""
+        body = await read_body(request, settings)
+        result = await work.synthesize(
+            request, parse(schemas.SynthesizeRequest, request, body, settings, "unitary"), len(body)
+        )
+        request.scope["outcome"] = result.source
+        return json_response(_counted(result))
+
+    @app.post("/synthesize/batch", **described(schemas.BatchRequest, schemas.BatchResponse))
+    async def synthesize_batch(request: Request) -> Response:
+        """Many requests at once, answered in order. They share the server's time limit."""
+        results = await work.batch(request, (await asked(schemas.BatchRequest, request)).requests)
+        return json_response({"results": [_counted(result) for result in results]})
+
+    @app.post("/distance", **described(schemas.DistanceRequest, schemas.DistanceResponse))
+    async def distance(request: Request) -> Response:
+        """The fewest T gates that turn a into b, with the circuits to put before and after a."""
+        return json_response((await work.distance(request, await asked(schemas.DistanceRequest, request))).to_dict())
+
+    @app.post("/optimize", **described(schemas.OptimizeRequest, schemas.OptimizeResponse, takes_file=True))
+    async def optimize(request: Request) -> Response:
+        """An equal circuit with fewer T gates, on any number of qubits."""
+        return json_response(
+            (await work.optimize(request, await asked(schemas.OptimizeRequest, request, "qasm"))).to_dict()
+        )
+
+    @app.post("/read", **described(schemas.InputRequest, schemas.ReadResponse, takes_file=True))
+    async def read(request: Request) -> Response:
+        """The matrix as it is understood, whether or not it is unitary."""
+        target = await work.read(request, await asked(schemas.InputRequest, request, "unitary"))
+        return json_response({"unitary": target.as_pairs(), "qubit_order": target.order})
+
+
+def add_status_routes(app: FastAPI, work: Work) -> None:
+    scrubbing = asyncio.Lock()
+
+    def table() -> Table:
+        if (found := work.resources.table()) is None:
+            raise TableDamaged(f"There is no table at {work.settings.table}, and none can be built there.")
+        return found
+
+    @app.get("/health", responses={200: {"model": schemas.Health}} | refusals(503))
+    async def health() -> Response:
+        """Whether the server can answer. Each call also checks more of the table, until all of it has been checked."""
+        with table_errors():
+            async with scrubbing:
+                await asyncio.to_thread(table().scrub, _BLOCKS_PER_HEALTH_CHECK)
+        return json_response({"status": "ok"})
+
+    @app.get("/stats", responses={200: {"model": schemas.Stats}} | refusals(401, 503))
+    def stats() -> Response:
+        """The table's layers, and the request figures of all workers together."""
+        with table_errors():
+            layers = table().manifest.layers
+        facts = {
+            "depth": len(layers) - 1,
+            "layers": layers,
+            "bytes": table().size,
+            "learned": work.resources.learned.count(),
+        }
+        return json_response({"table": facts, "requests": metrics.summary()})
+
+    @app.get("/metrics", response_class=PlainTextResponse, responses=refusals(401))
+    def prometheus() -> Response:
+        """The request figures, for Prometheus."""
+        return Response(metrics.exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+def add_page(app: FastAPI) -> None:
+    @app.get("/", include_in_schema=False)
+    async def page() -> Response:
+        return FileResponse(_PAGE / "index.html", headers=_PAGE_HEADERS)
+
+    app.mount("/page", StaticFiles(directory=_PAGE))
+
+
+def _counted(outcome: Result | TCountError) -> dict[str, Any]:
+    if isinstance(outcome, TCountError):
+        metrics.count_error(outcome.code)
+        return problem_of(outcome)
+    metrics.count_result(outcome.source)
+    return outcome.to_dict()

@@ -1,0 +1,161 @@
+"""The shapes of requests and responses. Responses are described here, and made by the library's `to_dict`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from tcount.results import Guarantee, QubitOrder, Source
+
+_NUMBER = {"type": "number"}
+_ENTRY = {
+    "anyOf": [
+        _NUMBER,
+        {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2},
+        {"type": "object", "properties": {"re": _NUMBER, "im": _NUMBER}, "additionalProperties": False},
+        {"type": "string"},
+    ]
+}
+_ROW = {"type": "array", "items": _ENTRY, "minItems": 4, "maxItems": 4}
+MATRIX_OR_TEXT: list[Any] = [{"type": "array", "items": _ROW, "minItems": 4, "maxItems": 4}, {"type": "string"}]
+
+_CONTROLLED_H = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, "1/sqrt(2)", "1/sqrt(2)"], [0, 0, "1/sqrt(2)", "-1/sqrt(2)"]]
+
+Epsilon = Annotated[float | None, Field(description="Allows an approximation within this distance.")]
+TimeLimit = Annotated[float | None, Field(ge=0, description="Seconds of search.")]
+
+
+def _requests(example: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, json_schema_extra={"examples": [example]})
+
+
+class InputRequest(BaseModel):
+    model_config = _requests({"unitary": "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1i]"})
+
+    unitary: Annotated[Any, WithJsonSchema({"anyOf": [*MATRIX_OR_TEXT, {"type": "null"}]})] = Field(
+        None, description="A 4×4 matrix, pasted text, or a gate's name."
+    )
+    qasm: str | None = Field(None, description="Instead of `unitary`: a two-qubit OpenQASM circuit.")
+    qubit_order: QubitOrder = Field("big", description="`big`: qubit 0 is the most significant. `little`: as Qiskit.")
+    tolerance: float | None = Field(None, description="How far the input may lie from the exact unitary.")
+
+
+class ExactRequest(InputRequest):
+    time_limit: TimeLimit = None
+
+
+class SynthesizeRequest(ExactRequest):
+    model_config = _requests({"unitary": _CONTROLLED_H})
+
+    epsilon: Epsilon = None
+
+
+class BatchRequest(BaseModel):
+    model_config = _requests({"requests": [{"unitary": "ch"}, {"unitary": "rz(0.1)", "epsilon": 0.001}]})
+
+    requests: list[Any] = Field(description="Requests for `/synthesize`. A bad one gets its own problem object.")
+
+
+class DistanceRequest(BaseModel):
+    model_config = _requests({"a": {"unitary": "t"}, "b": {"unitary": "cs"}})
+
+    a: ExactRequest
+    b: ExactRequest
+    time_limit: TimeLimit = None
+
+
+class OptimizeRequest(BaseModel):
+    model_config = _requests({"qasm": 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];'})
+
+    qasm: str = Field(description="OpenQASM 2 or 3, on any number of qubits.")
+    epsilon: Epsilon = None
+    time_limit: TimeLimit = None
+
+
+class Problem(BaseModel):
+    """RFC 9457."""
+
+    type: str
+    title: str
+    status: int
+    code: str = Field(description="Stable, for programs.")
+    detail: str = Field(description="The cause, and what to do.")
+
+
+class Gate(BaseModel):
+    name: Literal["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
+    qubits: list[int]
+
+
+class Circuit(BaseModel):
+    gates: list[Gate] = Field(description="In time order.")
+    qasm: str = Field(description="The same circuit in OpenQASM 2.")
+
+
+class Checked(BaseModel):
+    t_count: int
+    global_phase: float = Field(description="φ, in radians.")
+    error: float = Field(description="The operator norm ‖e^{iφ}·circuit − input‖.")
+    elapsed_ms: float
+
+
+class SynthesizeResponse(Circuit, Checked):
+    cx_count: int
+    t_depth: int
+    guarantee: Guarantee = Field(description="`optimal` is proved. `exact` ran out of time before a proof.")
+    lower_bound: int | None = Field(description="Proved. Null when approximate.")
+    source: Source
+    qasm3: str = Field(description="The same circuit in OpenQASM 3, with its global phase.")
+    qubit_order: QubitOrder
+
+
+class BatchResponse(BaseModel):
+    results: list[SynthesizeResponse | Problem]
+
+
+class DistanceResponse(Checked):
+    guarantee: Literal["optimal", "exact"]
+    lower_bound: int
+    before: Circuit
+    after: Circuit
+
+
+class Counts(BaseModel):
+    t_count: int
+    cx_count: int
+    rotation_count: int
+
+
+class OptimizeResponse(BaseModel):
+    qasm: str
+    before: Counts
+    after: Counts
+    error: float = Field(description="A bound on the operator norm of the error. 0 without `epsilon`.")
+    elapsed_ms: float
+
+
+class ReadResponse(BaseModel):
+    unitary: list[list[tuple[float, float]]] = Field(description="Each entry as [re, im].")
+    qubit_order: QubitOrder
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+
+
+class TableStats(BaseModel):
+    depth: int
+    layers: list[int] = Field(description="The classes at each T-count.")
+    bytes: int
+    learned: int = Field(description="Results kept from searches.")
+
+
+class RequestStats(BaseModel):
+    total: int
+    by_source: dict[str, int]
+    by_error: dict[str, int]
+    latency_ms: dict[str, float | None] = Field(description="p50, p90 and p99 of POST requests, from a histogram.")
+
+
+class Stats(BaseModel):
+    table: TableStats
+    requests: RequestStats

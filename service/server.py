@@ -1,0 +1,32 @@
+"""Running the workers under uvicorn, which replaces any that dies."""
+
+import os
+import signal
+import sys
+import tempfile
+
+import uvicorn
+
+from tcount.service.settings import ServiceSettings
+
+# How long after the grace period a request may take to send its answer.
+_LAST_SECONDS = 10
+
+
+def serve(settings: ServiceSettings) -> None:
+    # Uvicorn raises the signal again once it has shut down. Exiting normally then lets the folder be removed.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with tempfile.TemporaryDirectory(prefix="tcount-metrics-") as folder:
+        os.environ.update(settings.as_environment(), PROMETHEUS_MULTIPROC_DIR=folder)
+        uvicorn.run(
+            "tcount.service.app:create_app",
+            factory=True,
+            host=settings.host,
+            port=settings.port,
+            workers=settings.workers,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=round(settings.grace) + _LAST_SECONDS,
+            timeout_worker_healthcheck=30,
+        )

@@ -1,0 +1,124 @@
+"""Where each request's work runs. Lookups stay on the event loop, reading has one queue, and search has another."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from starlette.requests import Request
+
+from tcount.distances import End, distance_between
+from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
+from tcount.optimization import Optimization
+from tcount.options import DEFAULT_TIME_LIMIT, check_options
+from tcount.resources import Resources
+from tcount.results import Distance, Optimized, Result
+from tcount.service.bodies import validate
+from tcount.service.pools import Pool
+from tcount.service.schemas import DistanceRequest, ExactRequest, InputRequest, OptimizeRequest, SynthesizeRequest
+from tcount.service.settings import ServiceSettings
+from tcount.synthesis import Synthesis, target_of
+from tcount.targets import Target
+
+R = TypeVar("R")
+
+_READERS, _WAITING_READS = 4, 256
+_LIGHT_BODY, _LIGHT_TEXT = 2048, 64
+# Once a batch's time is used up, its remaining items get their first guesses for this many seconds more.
+_OVERTIME = 5
+
+
+class Work:
+    def __init__(self, settings: ServiceSettings) -> None:
+        self.settings, self.resources = settings, Resources(settings)
+        self.reading = Pool("reading", _READERS, _WAITING_READS)
+        self.searching = Pool("search", settings.searches, settings.queue)
+
+    async def synthesize(self, request: Request, asked: SynthesizeRequest, body_size: int) -> Result:
+        value = asked.unitary
+        is_name = isinstance(value, str) and len(value) < _LIGHT_TEXT and ";" not in value
+        if body_size <= _LIGHT_BODY and (is_name or isinstance(value, list)):
+            begun = self._begin(asked)
+        else:
+            begun = await self.reading.run(request, lambda stop: self._begin(asked, stop))
+        return begun if isinstance(begun, Result) else await self.searching.run(request, begun.finish)
+
+    async def batch(self, request: Request, items: list[Any]) -> list[Result | TCountError]:
+        if len(items) > self.settings.max_batch:
+            raise TooLarge(
+                f"The batch has {len(items):,} items, and the limit is {self.settings.max_batch:,}. Split it."
+            )
+        deadline, gates = time.monotonic() + self.settings.max_time_limit, 0
+
+        def attempt(step: Callable[[], R], stop: threading.Event) -> R | TCountError:
+            nonlocal gates
+            try:
+                if stop.is_set():
+                    raise Busy("The server is shutting down. Send this item again.")
+                if time.monotonic() > deadline + _OVERTIME:
+                    raise TimedOut("The batch used up its time before this item. Send it again in a smaller one.")
+                if gates > self.settings.max_gates:
+                    raise TooLarge("The batch's answers hold too many gates already. Send this item in another one.")
+                outcome = step()
+            except TCountError as error:
+                return error
+            gates += len(outcome.gates) if isinstance(outcome, Result) else 0
+            return outcome
+
+        def begin(item: Any, stop: threading.Event) -> Result | Synthesis | TCountError:
+            return attempt(lambda: self._begin(validate(SynthesizeRequest, item), stop), stop)
+
+        def finish(job: Result | Synthesis | TCountError, stop: threading.Event) -> Result | TCountError:
+            if not isinstance(job, Synthesis):
+                return job
+            job.time_limit = min(job.time_limit, max(deadline - time.monotonic(), 0))
+            return attempt(lambda: job.finish(stop), stop)
+
+        begun = await self.reading.run(request, lambda stop: [begin(item, stop) for item in items])
+        if not any(isinstance(job, Synthesis) for job in begun):
+            return [finish(job, threading.Event()) for job in begun]
+        return await self.searching.run(request, lambda stop: [finish(job, stop) for job in begun])
+
+    async def distance(self, request: Request, asked: DistanceRequest) -> Distance:
+        limits = [part.time_limit for part in (asked, asked.a, asked.b) if part.time_limit is not None]
+        seconds = self._seconds(max(limits, default=None), DEFAULT_TIME_LIMIT)
+
+        def end(side: ExactRequest, stop: threading.Event) -> End:
+            check_options(self.settings, tolerance=side.tolerance, time_limit=seconds)
+            return End(self._target(side, stop), side.tolerance)
+
+        a, b = await self.reading.run(request, lambda stop: (end(asked.a, stop), end(asked.b, stop)))
+        return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
+
+    async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
+        seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
+
+        def begin(stop: threading.Event) -> Optimization:
+            return Optimization(self.resources, asked.qasm, epsilon=asked.epsilon, time_limit=seconds, stop=stop)
+
+        return await self.searching.run(request, (await self.reading.run(request, begin)).finish)
+
+    async def read(self, request: Request, asked: InputRequest) -> Target:
+        return await self.reading.run(request, lambda stop: self._target(asked, stop))
+
+    def _target(self, asked: InputRequest, stop: threading.Event) -> Target:
+        return target_of(self.resources, asked.unitary, asked.qasm, asked.qubit_order, stop)
+
+    def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Synthesis:
+        job = Synthesis(
+            self.resources,
+            asked.unitary,
+            qasm=asked.qasm,
+            qubit_order=asked.qubit_order,
+            tolerance=asked.tolerance,
+            epsilon=asked.epsilon,
+            time_limit=self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT),
+            stop=stop,
+        )
+        return job.quick() or job
+
+    def _seconds(self, asked: float | None, usual: float) -> float:
+        most = self.settings.max_time_limit
+        if asked is not None and asked > most:
+            raise InvalidRequest(f"`time_limit` must be at most {most:g} seconds on this server.")
+        return min(usual, most) if asked is None else asked

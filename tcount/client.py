@@ -1,0 +1,163 @@
+"""A client for a tcount server, with the library's results and exceptions."""
+
+import os
+import time
+from collections.abc import Iterable, Mapping
+from types import TracebackType
+from typing import Any, Self
+
+import httpx
+
+from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
+from tcount.results import Distance, Optimized, QubitOrder, Result
+
+_RETRIED = (429, 502, 503, 504)
+_LONGEST_WAIT = 60.0
+
+
+class Client:
+    """Requests are retried when the server is busy or out of reach, after the wait that it asks for.
+
+    Args:
+        url: the server's address.
+        api_key: by default `TCOUNT_API_KEY`.
+        timeout: seconds to wait for the server, on top of a request's own time limit.
+        retries: how many times to try again.
+    """
+
+    def __init__(self, url: str, *, api_key: str | None = None, timeout: float = 60, retries: int = 3) -> None:
+        key = api_key or os.environ.get("TCOUNT_API_KEY")
+        try:
+            address = httpx.URL(url if "://" in url else f"http://{url}")
+            is_local = address.host in ("localhost", "127.0.0.1", "::1")
+            headers = {"Authorization": f"Bearer {key}".encode()} if key else {}
+            self._http = httpx.Client(base_url=address, headers=headers, trust_env=not is_local)
+        except httpx.InvalidURL as error:
+            raise InvalidRequest(f"The server's address is invalid: {error}.") from None
+        self._timeout, self._retries = timeout, retries
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def synthesize(
+        self,
+        unitary: Any = None,
+        *,
+        qasm: str | None = None,
+        qubit_order: QubitOrder = "big",
+        tolerance: float | None = None,
+        epsilon: float | None = None,
+        time_limit: float | None = None,
+    ) -> Result:
+        """As `tcount.synthesize`."""
+        options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
+        return Result.from_dict(self._post("/synthesize", _request({"unitary": unitary, "qasm": qasm} | options)))
+
+    def synthesize_batch(self, requests: Iterable[Mapping[str, Any]]) -> list[Result | TCountError]:
+        """Each request holds arguments of `synthesize`. A bad one gets its exception in the list, not raised."""
+        results = self._post("/synthesize/batch", {"requests": [_request(request) for request in requests]}, 60)[
+            "results"
+        ]
+        return [from_problem(result) if "code" in result else Result.from_dict(result) for result in results]
+
+    def distance(
+        self,
+        a: Any,
+        b: Any,
+        *,
+        qubit_order: QubitOrder = "big",
+        tolerance: float | None = None,
+        time_limit: float | None = None,
+    ) -> Distance:
+        """As `tcount.distance`."""
+        ends = [_request({"unitary": end, "qubit_order": qubit_order, "tolerance": tolerance}) for end in (a, b)]
+        return Distance.from_dict(
+            self._post("/distance", _given({"a": ends[0], "b": ends[1], "time_limit": time_limit}))
+        )
+
+    def optimize(
+        self, qasm: str | bytes | os.PathLike[str], *, epsilon: float | None = None, time_limit: float | None = None
+    ) -> Optimized:
+        """As `tcount.optimize`."""
+        body = _given({"qasm": _request({"unitary": qasm})["unitary"], "epsilon": epsilon, "time_limit": time_limit})
+        return Optimized.from_dict(self._post("/optimize", body, 60))
+
+    def stats(self) -> dict[str, Any]:
+        """The table's layers and the request figures."""
+        return self._send("GET", "/stats", None, 0)
+
+    def _post(self, route: str, body: dict[str, Any], usual_seconds: float = 5) -> dict[str, Any]:
+        seconds = body.get("time_limit")
+        return self._send(
+            "POST", route, body, seconds if isinstance(seconds, int | float) and seconds > 0 else usual_seconds
+        )
+
+    def _send(self, method: str, route: str, body: dict[str, Any] | None, seconds: float) -> dict[str, Any]:
+        try:
+            timeout = httpx.Timeout(self._timeout, read=self._timeout + min(seconds, 1e6))
+            request = self._http.build_request(method, route, json=body, timeout=timeout)
+        except (TypeError, ValueError) as error:
+            raise InvalidRequest(f"The request cannot be sent as JSON: {error}.") from None
+        attempt = 0
+        while True:
+            wait = 0.25 * 2**attempt
+            try:
+                response = self._http.send(request)
+            except httpx.TransportError as error:
+                failure: TCountError = Unreachable(
+                    f"{self._http.base_url} did not answer: {error or type(error).__name__}."
+                )
+                worth_retrying = not isinstance(error, httpx.ReadTimeout | httpx.UnsupportedProtocol)
+            else:
+                answer = _json_object(response)
+                if response.is_success and answer:
+                    return answer
+                strange = Unreachable(f"{self._http.base_url} answered {response.status_code}, but not as tcount does.")
+                failure = from_problem(answer) if "code" in answer else strange
+                worth_retrying = response.status_code in _RETRIED and failure.code != "table_damaged"
+                wait = float(asked) if (asked := response.headers.get("Retry-After", "")).isdecimal() else wait
+            if not worth_retrying or attempt >= self._retries or wait > _LONGEST_WAIT:
+                raise failure
+            time.sleep(wait)
+            attempt += 1
+
+
+def _json_object(response: httpx.Response) -> dict[str, Any]:
+    try:
+        answer = response.json()
+    except ValueError:
+        return {}
+    return answer if isinstance(answer, dict) else {}
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _request(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Text goes as it is, for the server to read. Anything else is read here, as the library would."""
+    from tcount.reading.decoding import NPY_MAGIC, read_file, text_of
+
+    request = _given(arguments)
+    value = request.get("unitary")
+    value = read_file(value) if isinstance(value, os.PathLike) else value
+    if value is None or isinstance(value, str):
+        return request
+    if isinstance(value, bytes) and not value.startswith(NPY_MAGIC):
+        return request | {"unitary": text_of(value)}
+    from tcount.engine.emission import circuit_of
+    from tcount.results import qasm_of
+    from tcount.settings import Settings
+    from tcount.synthesis import gates_of
+    from tcount.targets import read_target
+
+    target = read_target(value, request.get("qubit_order", "big"), Settings.load())
+    if target.word is not None:
+        return request | {"unitary": qasm_of(gates_of(circuit_of(target.word))), "qubit_order": target.order}
+    return request | {"unitary": target.as_pairs(), "qubit_order": target.order}
