@@ -38,12 +38,15 @@ _HASH = (1 << _MARK_SHIFT) - 1
 
 
 class Form(NamedTuple):
-    """matrix = left·original·right."""
-
-    matrix: Matrix
+    original: Matrix
     left: int
     right: int
     signature: int
+
+    @property
+    def matrix(self) -> Matrix:
+        """left·original·right."""
+        return self.original.permuted(self.left, self.right)
 
 
 def canonical_form(matrix: Matrix) -> Form:
@@ -52,8 +55,7 @@ def canonical_form(matrix: Matrix) -> Form:
     Past `PACKED_EXPONENT` the order is decided on 64 bits of each entry. The form is still in the class, so a tie there
     could only make two members of one class look different, and never the reverse.
     """
-    left, right, signature = _canonical_form(matrix.numerators, matrix.exponent)
-    return Form(matrix.permuted(left, right), left, right, signature)
+    return Form(matrix, *canonical_moves(matrix.numerators, matrix.exponent))
 
 
 @inline
@@ -64,7 +66,7 @@ def pack(numerators: Ints, exponent: int) -> Grid:
 
 @inline
 def signature_of(form: Grid) -> int:
-    return total(stir(scramble(form + load(SALTS, 0)))) & (1 << SIGNATURE_BITS) - 1
+    return int(total(stir(scramble(form + load(SALTS, 0))))) & (1 << SIGNATURE_BITS) - 1
 
 
 @inline
@@ -116,7 +118,7 @@ def _signs(x: Grid) -> tuple[int, int]:
 @inline
 def _precedes(x: Grid, y: Grid) -> int:
     differing = x != y
-    return (x < y) & differing & -differing
+    return int((x < y) & differing & -differing)
 
 
 @inline
@@ -161,7 +163,8 @@ def arranged(x: Grid) -> tuple[Grid, tuple[int, int, int, int]]:
 
 
 @kernel
-def _canonical_form(numerators: Ints, exponent: int) -> tuple[int, int, int]:
+def canonical_moves(numerators: Ints, exponent: int) -> tuple[int, int, int]:
+    """`Form.left`, `Form.right` and the signature."""
     form, (left, columns, row_signs, column_signs) = arranged(pack(numerators, exponent))
     for i in range(6):
         left |= (row_signs >> 8 * i & 1) << 4 * i + 3

@@ -71,7 +71,7 @@ def _append_moves(moves: Bytes, choices: int, circuit: Bytes, length: int, place
 @kernel
 def _emit(route: Bytes, clifford: int, cliffords: Cliffords) -> Bytes:
     circuit, split = np.empty(4 * len(route) + 32, np.uint8), max(len(route) - _TAIL, 0)
-    zero, tail = np.int64(0), route[split:]  # Typed, as a literal would compile its own copy of the callee.
+    tail, zero = route[split:], split - split  # Numba would compile another copy of the callee for a literal 0.
     head, start = _append_moves(route[:split], zero, circuit, zero, zero + IDENTITY)
     best, least = 0, 1 << 62
     for choices in range(1 << len(tail)):

@@ -15,15 +15,21 @@ from tcount.engine.steps import FIRST, SECOND, STEP_ON, VECTOR
 TRADE = 16
 """In a route, `TRADE + step` trades that step's two rows."""
 
-_START = 0b000111
+_START, _ALL_ROWS = 0b000111, 0b111111
 # How many heads, none ahead of another on every row, are kept for one frame. More than 3 are rare.
-_RIVALS = 8
+_RIVALS = 6
+# The queue holds two levels at most, which are a few dozen states.
+_RING = 1024
 
 
 @inline
-def _run_local_steps(steps: Bytes, following: Ints, frame: int, heads: Ints, route: Bytes, length: int) -> int:
-    """Move the heads past every step that needs no trade. If `length` is not negative, append them to the route."""
-    waiting = 63
+def _run_local_steps(
+    steps: Bytes, following: Ints, frame: int, waiting: int, heads: Ints, route: Bytes, length: int
+) -> int:
+    """Move the heads past every step that needs no trade, looking first at the `waiting` rows.
+
+    If `length` is not negative, the steps are appended to the route.
+    """
     while waiting:
         n = heads[lowest_bit(waiting)]
         waiting &= waiting - 1
@@ -63,7 +69,7 @@ def _is_progress(heads: Ints, rivals: Ints, frame: int) -> bool:
 
 @inline
 def _is_done(heads: Ints, length: int) -> bool:
-    return min(heads[0], heads[1], heads[2], heads[3], heads[4], heads[5]) == length
+    return bool(min(heads[0], heads[1], heads[2], heads[3], heads[4], heads[5]) == length)
 
 
 @long_kernel
@@ -77,32 +83,35 @@ def route_of(steps: Bytes, clifford: int) -> Bytes:
 
     # The queue is a ring of heads. `history` holds 64·parent + frame for every state that ever entered it.
     route, rivals = np.empty(2 * len(steps) + 3, np.uint8), np.full((64, _RIVALS, 6), -1, np.int64)
-    queue, history, heads = np.empty((4096, 6), np.int64), [_START], start.copy()
-    _run_local_steps(steps, following, _START, heads, route, -1)
+    queue, history, heads = np.empty((_RING, 6), np.int64), [_START], start.copy()
+    _run_local_steps(steps, following, _START, _ALL_ROWS, heads, route, -1)
     _is_progress(heads, rivals, _START)
     for i in range(6):
         queue[0, i] = heads[i]
-    state = 0
-    while history[state] & 63 != goal or not _is_done(queue[state & 4095], len(steps)):
+    state, arrived = 0, goal == _START and _is_done(heads, len(steps))
+    while not arrived:
         for trade in range(15):
             frame = history[state] & 63 ^ VECTOR[trade]
             if count_bits(frame) == 3:
                 for i in range(6):
-                    heads[i] = queue[state & 4095, i]
-                _run_local_steps(steps, following, frame, heads, route, -1)
+                    heads[i] = queue[state & _RING - 1, i]
+                _run_local_steps(steps, following, frame, VECTOR[trade], heads, route, -1)
                 if _is_progress(heads, rivals, frame):
                     for i in range(6):
-                        queue[len(history) & 4095, i] = heads[i]
+                        queue[len(history) & _RING - 1, i] = heads[i]
                     history.append(64 * state + frame)
+                    if arrived := frame == goal and _is_done(heads, len(steps)):
+                        break
         state += 1
 
+    state = len(history) - 1
     frames = [history[state] & 63]
     while state:
         state = history[state] >> 6
         frames.append(history[state] & 63)
-    length = _run_local_steps(steps, following, _START, start, route, 0)
+    length = _run_local_steps(steps, following, _START, _ALL_ROWS, start, route, 0)
     while not _is_done(start, len(steps)):
         traded = frames.pop() ^ frames[-1]
         route[length] = TRADE + STEP_ON[lowest_bit(traded), lowest_bit(traded & traded - 1)]
-        length = _run_local_steps(steps, following, frames[-1], start, route, length + 1)
+        length = _run_local_steps(steps, following, frames[-1], traded, start, route, length + 1)
     return route[:length]

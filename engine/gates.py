@@ -22,7 +22,8 @@ ONE_QUBIT: dict[str, Complexes] = {
     "t": np.diag([1, _R + _R * 1j]),
     "tdg": np.diag([1, _R - _R * 1j]),
 }
-GATES = [(name, (qubit,)) for qubit in (0, 1) for name in ONE_QUBIT] + [("cx", (0, 1)), ("cx", (1, 0))]
+GATES: list[tuple[str, tuple[int, ...]]] = [(name, (qubit,)) for qubit in (0, 1) for name in ONE_QUBIT]
+GATES += [("cx", (0, 1)), ("cx", (1, 0))]
 INDEX = {gate: index for index, gate in enumerate(GATES)}
 # Add `PER_QUBIT` for the same gate on qubit 1.
 H, S, SDG, X, Y, Z, T, TDG, PER_QUBIT = range(9)
@@ -48,7 +49,7 @@ _BASIS_ENTRY = _BASIS.sum(axis=2)
 def rotation_of(unitary: Complexes) -> Floats:
     """The 6×6 image of a unitary, up to sign, whatever its global phase.
 
-    A small Hermitian error, the part that makes a rounded matrix not unitary, maps to the imaginary part and is dropped.
+    A small Hermitian error, which is what makes a rounded matrix not unitary, maps to the imaginary part and is lost.
     """
     image, fourth_power = np.empty((6, 6), np.complex128), 0j
     for a in range(6):

@@ -1,7 +1,6 @@
 """Exact orthogonal 6×6 matrices over Z[1/√2], as values."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,18 +50,18 @@ class Matrix:
             raise TooDeep
         return Matrix(*product(self.numerators, other.numerators, self.exponent + other.exponent))
 
-    @cached_property
+    @property
     def divisors(self) -> Divisors:
         return Divisors(*_divisors(self.numerators, self.exponent))
 
     @property
     def bound(self) -> int:
         """No word for this matrix is shorter, and every word has this parity."""
-        return sum(self.divisors[:3])
+        return sum(_divisors(self.numerators, self.exponent)[:3])
 
     def after(self, steps: Bytes) -> "Matrix":
         """The matrix after these steps, first to last."""
-        numerators, exponent = _after(self.numerators, self.exponent, steps)
+        numerators, exponent = after_steps(self.numerators, self.exponent, steps)
         if exponent > MAX_EXPONENT:
             raise TooDeep
         return Matrix(numerators, exponent)
@@ -102,7 +101,7 @@ def _lowest_terms(a: Grid, b: Grid, exponent: int) -> tuple[Grid, Grid, int]:
 
 
 @kernel
-def _after(numerators: Ints, exponent: int, steps: Bytes) -> tuple[Ints, int]:
+def after_steps(numerators: Ints, exponent: int, steps: Bytes) -> tuple[Ints, int]:
     a, b = load(numerators, 0), load(numerators, 1)
     for step in steps:
         a, b = split_step(b << 1, a, step)

@@ -47,17 +47,17 @@ def carry(step: int, permutation: int) -> tuple[int, int]:
     return STEP_ON[low, high], permutation ^ changed
 
 
-def sources(permutation: int) -> list[tuple[int, int]]:
-    """For each row of the result, the row that it comes from and its sign."""
-    return [(permutation >> shift & 7, -1 if permutation >> shift & 8 else 1) for shift in range(0, 24, 4)]
-
-
 def from_sources(rows: list[tuple[int, int]]) -> int:
+    """From each row's source and sign."""
     return sum((source | 8 * (sign < 0)) << 4 * i for i, (source, sign) in enumerate(rows))
 
 
+@kernel
 def is_proper(permutation: int) -> bool:
     """Whether the determinant is +1, so that a Clifford circuit has this matrix."""
-    rows = sources(permutation)
-    flips = sum(sign < 0 for _, sign in rows) + sum(rows[i][0] > rows[j][0] for j in range(6) for i in range(j))
+    flips = 0
+    for j in range(6):
+        flips += digit(permutation, j) >> 3
+        for i in range(j):
+            flips += digit(permutation, i) & 7 > digit(permutation, j) & 7
     return flips % 2 == 0

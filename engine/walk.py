@@ -6,6 +6,7 @@ The walk can pause after any node, so its stack lives in arrays.
 from enum import Enum
 
 import numpy as np
+import numpy.typing as npt
 
 from tcount.engine.bound import divisors, steps_in
 from tcount.engine.jit import Bytes, Ints, inline, long_kernel
@@ -82,7 +83,14 @@ def _next_step(untried: int, lowering: int, order: int, depth: int) -> int:
 
 @long_kernel
 def _advance(
-    root: Ints, state: Ints, matrices: Ints, stack: Ints, path: Ints, cells: Ints, memo: Ints, most: int
+    root: Ints,
+    state: Ints,
+    matrices: Ints,
+    stack: Ints,
+    path: Ints,
+    cells: npt.NDArray[np.int32],
+    memo: Ints,
+    most: int,
 ) -> int:
     depth, nodes, budget, exponent, meet, quota, order = state
     if not nodes:

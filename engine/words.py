@@ -29,7 +29,7 @@ class Word:
         """The words one after another, first to last."""
         parts, clifford = [NO_STEPS], IDENTITY
         for word in words:
-            steps, clifford = _carried(word.steps, clifford)
+            steps, clifford = carried(word.steps, clifford)
             parts.append(steps)
             clifford = compose(word.clifford, clifford)
         return Word(np.concatenate(parts), clifford)
@@ -39,7 +39,7 @@ class Word:
 
     def permuted(self, left: int = IDENTITY, right: int = IDENTITY) -> "Word":
         """left·self·right, for signed permutations."""
-        steps, clifford = _carried(self.steps, right)
+        steps, clifford = carried(self.steps, right)
         return Word(steps, compose(left, compose(self.clifford, clifford)))
 
     def inverse(self) -> "Word":
@@ -54,11 +54,12 @@ class Word:
 
 
 @kernel
-def _carried(steps: Bytes, clifford: int) -> tuple[Bytes, int]:
-    carried = np.empty_like(steps)
+def carried(steps: Bytes, clifford: int) -> tuple[Bytes, int]:
+    """`carry` past all the steps."""
+    result = np.empty_like(steps)
     for i in range(len(steps)):
-        carried[i], clifford = carry(steps[i], clifford)
-    return carried, clifford
+        result[i], clifford = carry(steps[i], clifford)
+    return result, clifford
 
 
 @kernel

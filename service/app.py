@@ -68,7 +68,7 @@ async def _routing_problem(_: Request, error: HTTPException) -> Response:
 
 
 def _hurry_on_shutdown(work: Work) -> None:
-    """Uvicorn waits for every request. After the grace period, searches end early with the best circuit that they have."""
+    """Uvicorn waits for every request. After the grace period, searches end with the best that they have."""
     loop = asyncio.get_running_loop()
 
     def hurry() -> None:

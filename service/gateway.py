@@ -86,7 +86,6 @@ def _write_line(scope: Scope, status: int, seconds: float) -> None:
     """Written directly: a record of the `logging` module would add a tenth to the time of a table hit."""
     client = quote_from_bytes(scope["client"][0][:45].encode(), ":") if scope.get("client") else "-"
     request = f"{scope['method']} {quote_from_bytes(scope['raw_path'][:200], '/%')}"
+    outcome = f"{status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms"
     with suppress(OSError):
-        sys.stderr.write(
-            f"{_timestamp(int(time.time()))} {client} {request} {status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms\n"
-        )
+        sys.stderr.write(f"{_timestamp(int(time.time()))} {client} {request} {outcome}\n")

@@ -19,7 +19,7 @@ _NICENESS = 10
 
 
 def _give_way() -> None:
-    """Linux schedules each thread by its own priority, so lookups on the loop go first even when every core searches."""
+    """Linux schedules each thread by its own priority, so lookups go first even when every core searches."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.nice(_NICENESS)

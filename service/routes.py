@@ -72,12 +72,14 @@ def add_status_routes(app: FastAPI, work: Work) -> None:
     def table() -> Table:
         if (found := work.resources.table()) is None:
             raise TableDamaged(f"There is no table at {work.settings.table}, and none can be built there.")
+        if found.manifest.rooted:
+            raise TableDamaged(f"The table at {found.path} was built with --root, and holds no T-counts.")
         return found
 
     @app.get("/health", responses={200: {"model": schemas.Health}} | refusals(503))
     async def health() -> Response:
         """Whether the server can answer. Each call also checks more of the table, until all of it has been checked."""
-        with table_errors():
+        with table_errors:
             async with scrubbing:
                 await asyncio.to_thread(table().scrub, _BLOCKS_PER_HEALTH_CHECK)
         return json_response({"status": "ok"})
@@ -85,7 +87,7 @@ def add_status_routes(app: FastAPI, work: Work) -> None:
     @app.get("/stats", responses={200: {"model": schemas.Stats}} | refusals(401, 503))
     def stats() -> Response:
         """The table's layers, and the request figures of all workers together."""
-        with table_errors():
+        with table_errors:
             layers = table().manifest.layers
         facts = {
             "depth": len(layers) - 1,

@@ -13,6 +13,10 @@ class Missing(StorageError):
     """There is no store yet."""
 
 
+class Rooted(StorageError):
+    """The table counts steps from another root than the identity, so it knows no T-counts."""
+
+
 class Locked(StorageError):
     """Another generator is at work."""
 

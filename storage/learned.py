@@ -38,7 +38,7 @@ class Learned:
 
     def recall(self, form: Matrix) -> Lesson | None:
         try:
-            with self._store.reading() as transaction:
+            with self._store as transaction:
                 return _read(transaction, form) if self._is_ours(transaction) else None
         except Missing:
             return None
@@ -65,7 +65,7 @@ class Learned:
 
     def count(self) -> int:
         try:
-            with self._store.reading() as transaction:
+            with self._store as transaction:
                 return max(int(transaction.stat()["entries"]) - 1, 0)
         except StorageError:
             return 0

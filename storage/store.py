@@ -54,6 +54,7 @@ class Store:
         self._file = str(path / "data.mdb")
         self._lock = threading.RLock()
         self._environment: Any = None
+        self._reading: list[Transaction] = []
         self._limit: int | None = None
         self._sound: tuple[Stamp, int] | None = None
 
@@ -63,16 +64,28 @@ class Store:
         with cls._opening:
             return cls._open.setdefault(path, cls(path))
 
-    @contextmanager
-    def reading(self) -> Iterator[Transaction]:
-        with self._lock:
-            try:
-                self._refresh()
-                with self._environment.begin() as transaction:
-                    yield transaction
-            except lmdb.Error as error:
+    def __enter__(self) -> Transaction:
+        """`with store as transaction` reads. It is on the path of every table hit, so it is no generator."""
+        self._lock.acquire()
+        try:
+            self._refresh()
+            self._reading.append(self._environment.begin())
+        except BaseException as error:
+            self._leave(error)
+            raise
+        return self._reading[-1]
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self._reading.pop().abort()
+        self._leave(error)
+
+    def _leave(self, error: BaseException | None) -> None:
+        try:
+            if isinstance(error, lmdb.Error):
                 self.close()
                 raise damaged(self.path, f"LMDB cannot read it ({error})") from error
+        finally:
+            self._lock.release()
 
     @contextmanager
     def writing(self, limit: int = _ADDRESS_SPACE, *, durable: bool = True) -> Iterator[Transaction]:

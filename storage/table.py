@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from tcount.engine.canonical import Form, canonical_form
+from tcount.engine.hits import confirmed_hit
 from tcount.engine.jit import Ints
-from tcount.engine.layers import signature_mask, steps_of
+from tcount.engine.layers import signature_mask
 from tcount.engine.matrix import Matrix
-from tcount.engine.permutations import compose, invert
 from tcount.engine.words import Word
 from tcount.storage import blocks, manifest
 from tcount.storage.blocks import END, Block
-from tcount.storage.errors import Damaged, damaged
+from tcount.storage.errors import Damaged, Rooted, damaged
 from tcount.storage.manifest import Manifest
 from tcount.storage.store import Stamp, Store, Transaction
 
@@ -38,7 +38,7 @@ class Table:
 
     @property
     def manifest(self) -> Manifest:
-        with self.store.reading() as transaction:
+        with self.store as transaction:
             return self._read_manifest(transaction)
 
     @property
@@ -51,30 +51,27 @@ class Table:
 
     def word_for(self, matrix: Matrix, most: int, /) -> Word | None:
         """A shortest word for the matrix, if it has at most this many steps and the table is that deep."""
-        found = self.locate(canonical_form(matrix), range(matrix.bound, most + 1, 2))
-        return None if found is None else found[0].permuted(right=found[1])
+        return self.look_up(canonical_form(matrix), range(matrix.bound, most + 1, 2))[0]
+
+    def look_up(self, form: Form, t_counts: range) -> tuple[Word | None, int]:
+        """A shortest word if its length is among these, and the depth that the table had when it was asked."""
+        with self.store as transaction:
+            if (contents := self._read_manifest(transaction)).rooted:
+                raise Rooted(f"The table at {self.path} was built with --root, and serves only `distance`.")
+            found = self._locate(transaction, contents, form, t_counts)
+        return None if found is None else found[0].permuted(right=found[1]), contents.depth
 
     def locate(self, form: Form, layers: range) -> tuple[Word, int] | None:
         """If the class is in one of these layers, a word and a permutation with original = word·root·permutation."""
-        with self.store.reading() as transaction:
-            contents = self._read_manifest(transaction)
-            signature = form.signature & signature_mask(contents.signature_bits)
-            for layer in range(layers.start, min(layers.stop, contents.depth + 1), layers.step):
-                records = self._read_block(transaction.cursor(), layer, signature).records
-                for word in records[:, 1][records[:, 0] == signature].tolist():
-                    steps = steps_of(word, layer)
-                    stored = canonical_form(contents.root.after(steps))
-                    if stored.matrix == form.matrix:
-                        left, right = compose(invert(form.left), stored.left), compose(stored.right, invert(form.right))
-                        return Word(steps, left), right
-        return None
+        with self.store as transaction:
+            return self._locate(transaction, self._read_manifest(transaction), form, layers)
 
     def blocks(self, layer: int, start: int = 0, stop: int = END) -> Iterator[Block]:
         """The blocks that cover a range of signatures, each checked."""
         reads = 0
         while start < stop:
             batch: list[Block] = []
-            with self.store.reading() as transaction:
+            with self.store as transaction:
                 cursor = transaction.cursor()
                 while start < stop and len(batch) < _BLOCKS_PER_READ:
                     batch.append(self._read_block(cursor, layer, start))
@@ -89,7 +86,7 @@ class Table:
 
     def stored_until(self, layer: int) -> int:
         """The first signature that no block of this layer covers. Only an unfinished layer has one below `END`."""
-        with self.store.reading() as transaction:
+        with self.store as transaction:
             cursor = transaction.cursor()
             key = cursor.key() if cursor.last() else b""
             return int.from_bytes(key[1:]) + 1 if key[:1] == bytes([layer + 1]) else 0
@@ -101,6 +98,16 @@ class Table:
             self._scrub = self.store.stamp, (block for layer in range(layers) for block in self.blocks(layer))
         for _ in islice(self._scrub[1], most):
             pass
+
+    def _locate(
+        self, transaction: Transaction, contents: Manifest, form: Form, layers: range
+    ) -> tuple[Word, int] | None:
+        signature = form.signature & signature_mask(contents.signature_bits)
+        for layer in range(layers.start, min(layers.stop, len(contents.layers)), layers.step):
+            records = self._read_block(transaction.cursor(), layer, signature).records
+            if found := confirmed_hit(records, signature, layer, contents.root, form):
+                return found
+        return None
 
     def _read_manifest(self, transaction: Transaction) -> Manifest:
         if self._damage and self._damage[0] == self.store.stamp:

@@ -14,7 +14,7 @@ from tcount.storage.table import Table
 
 
 def verify(table: Table, sample: int = 200, seed: int = 0) -> Iterator[tuple[int, int, int]]:
-    """Check every block, every count and a sample of words. Yields each sound layer, its classes and its sample size."""
+    """Check every block, every count and a sample of words. Yields each layer, its size and its sample's."""
     contents = table.manifest
     for layer, expected in enumerate(contents.layers):
         classes = checked = 0

@@ -85,9 +85,9 @@ def optimize(
 
 
 def _resources(table: TablePath) -> Resources:
-    return _resources_at(table or os.environ.get("TCOUNT_TABLE"))
+    return _resources_at(os.fspath(table) if table else os.environ.get("TCOUNT_TABLE"))
 
 
 @lru_cache(maxsize=8)
-def _resources_at(table: TablePath) -> Resources:
+def _resources_at(table: str | None) -> Resources:
     return Resources(Settings.load(table=Path(table) if table else None))

@@ -30,7 +30,7 @@ class Client:
         try:
             address = httpx.URL(url if "://" in url else f"http://{url}")
             is_local = address.host in ("localhost", "127.0.0.1", "::1")
-            headers = {"Authorization": f"Bearer {key}".encode()} if key else {}
+            headers = {b"Authorization": f"Bearer {key}".encode()} if key else {}
             self._http = httpx.Client(base_url=address, headers=headers, trust_env=not is_local)
         except httpx.InvalidURL as error:
             raise InvalidRequest(f"The server's address is invalid: {error}.") from None

@@ -55,8 +55,8 @@ class End:
 def distance_between(
     resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None
 ) -> Distance:
-    table, start = resources.any_table(), time.perf_counter()
-    with table_errors():
+    table, start = resources.table(), time.perf_counter()
+    with table_errors:
         found = _bridge(a, b, table, resources.effort(seconds, stop))
     before, after = circuit_of(Word(NO_STEPS, found.before)), circuit_of(found.after)
     phase, error = phase_and_error(unitary_of(after) @ a.unitary @ unitary_of(before), b.unitary)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tcount.engine.canonical import canonical_form
 from tcount.engine.effort import Effort, OutOfTime
+from tcount.engine.layers import MAX_DEPTH
 from tcount.engine.matrix import Matrix
 from tcount.engine.permutations import invert
 from tcount.engine.search import Search
@@ -36,15 +37,16 @@ class ExactProblem:
 
     def __init__(self, matrix: Matrix, table: Table | None, learned: Learned) -> None:
         self._form, self._table, self._learned = canonical_form(matrix), table, learned
-        self.lower_bound = self._form.matrix.bound
+        self.lower_bound = matrix.bound
 
     def look_up(self) -> Answer | None:
         """A miss is a proof too: it raises the lower bound past the table's depth."""
-        if self._table is None or (depth := self._table.depth) < self.lower_bound:
+        if self._table is None:
             return None
-        if found := self._table.locate(self._form, range(self.lower_bound, depth + 1, 2)):
-            return Answer(found[0].permuted(right=found[1]), len(found[0]), "table")
-        self.lower_bound = depth + 1 + (depth + 1 - self.lower_bound) % 2
+        word, depth = self._table.look_up(self._form, range(self.lower_bound, MAX_DEPTH + 1, 2))
+        if word is not None:
+            return Answer(word, len(word), "table")
+        self.lower_bound = max(self.lower_bound, depth + 1 + (depth + 1 - self.lower_bound) % 2)
         return None
 
     def search_briefly(self) -> Answer | None:
@@ -57,18 +59,18 @@ class ExactProblem:
 
     def search(self, effort: Effort, seconds: float, known: Word | None = None) -> Answer:
         """`seconds` is the time limit. An unproved lesson is searched again only with more time than it had."""
-        form = self._form
+        form, matrix = self._form, self._form.matrix
         known = None if known is None else known.permuted(form.left, form.right)
-        lesson = self._learned.recall(form.matrix)
+        lesson = self._learned.recall(matrix)
         if lesson and (known is None or len(lesson.word) <= len(known)):
             if len(lesson.word) == lesson.lower_bound or seconds <= lesson.seconds * (1 + 1e-6):
                 return self._answer(lesson.word, lesson.lower_bound, "learned")
             known = lesson.word
-        search = Search(form.matrix, self._table, known, max(self.lower_bound, lesson.lower_bound if lesson else 0))
+        search = Search(matrix, self._table, known, max(self.lower_bound, lesson.lower_bound if lesson else 0))
         search.run(effort)
         word = search.some_word(effort)
         if search.nodes >= _WORTH_LEARNING or lesson or len(word) > search.lower_bound:
-            self._learned.keep(form.matrix, Lesson(word, search.lower_bound, 0 if effort.stopped else seconds))
+            self._learned.keep(matrix, Lesson(word, search.lower_bound, 0 if effort.stopped else seconds))
         return self._answer(word, search.lower_bound, "search")
 
     def _answer(self, word: Word, lower_bound: int, source: Source) -> Answer:

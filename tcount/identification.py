@@ -12,7 +12,7 @@ _UNDO_CONTROLLED_T = np.array([1, 1, 1, np.exp(-0.25j * np.pi)])
 
 
 def exact_matrix(unitary: Complexes, tolerance: float) -> Matrix | None:
-    """A candidate. The image is quadratic in the unitary, so its entries move twice as far; the circuit is the judge."""
+    """A candidate, for its circuit to confirm. The image is quadratic in the unitary, so it moves twice as far."""
     return recognise(rotation_of(unitary), 2 * tolerance)
 
 

@@ -30,8 +30,8 @@ _STANDARD = get_standard_gate_name_mapping()
 class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
     """`transpile(..., unitary_synthesis_method="tcount")`, for a `UnitaryGate` on one or two qubits.
 
-    `unitary_synthesis_plugin_config` may give `epsilon`, `tolerance` and `time_limit`. Without `epsilon`, a gate that is
-    not Clifford+T is decomposed exactly into rotations, and left to the rest of the pipeline.
+    `unitary_synthesis_plugin_config` may give `epsilon`, `tolerance` and `time_limit`. Without `epsilon`, a gate that
+    is not Clifford+T is decomposed exactly into rotations, and left to the rest of the pipeline.
     """
 
     min_qubits, max_qubits, supported_bases = 1, 2, None

@@ -3,8 +3,6 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
@@ -18,19 +16,24 @@ from tcount.engine.words import Word
 from tcount.errors import InvalidRequest, TableDamaged
 from tcount.settings import Settings
 from tcount.storage.build import build_if_missing
-from tcount.storage.errors import StorageError
+from tcount.storage.errors import Rooted, StorageError
 from tcount.storage.learned import Learned
 from tcount.storage.table import Table
 
 _log = logging.getLogger("tcount")
 
 
-@contextmanager
-def table_errors() -> Iterator[None]:
-    try:
-        yield
-    except StorageError as error:
-        raise TableDamaged(str(error)) from None
+class _TableErrors:
+    """Turns the storage's errors into the library's. A class, as a generator would slow every table hit."""
+
+    def __enter__(self) -> None: ...
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, StorageError):
+            raise (InvalidRequest if isinstance(error, Rooted) else TableDamaged)(str(error)) from None
+
+
+table_errors = _TableErrors()
 
 
 @cache
@@ -50,7 +53,7 @@ class Resources:
         self._table: Table | None = None
         self._looked, self._lock = False, threading.Lock()
 
-    def any_table(self) -> Table | None:
+    def table(self) -> Table | None:
         """The table, built on first use. Where none can be built, search answers alone."""
         if not self._looked:
             with self._lock:
@@ -63,13 +66,6 @@ class Resources:
                     )
                 self._looked = True
         return self._table
-
-    def table(self) -> Table | None:
-        """The table of T-counts. One around another root would give wrong ones, and is refused."""
-        with table_errors():
-            if (table := self.any_table()) and table.manifest.rooted:
-                raise InvalidRequest(f"The table at {table.path} was built with --root, and serves only `distance`.")
-        return table
 
     def effort(self, seconds: float, stop: threading.Event | None = None) -> Effort:
         """The clock starts now."""

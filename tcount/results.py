@@ -33,9 +33,9 @@ def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
     return [{"name": name, "qubits": list(qubits)} for name, qubits in gates]
 
 
-def _own_fields(kind: Any, response: dict[str, Any]) -> dict[str, Any]:
+def _own_fields(kind: Any, response: dict[str, Any], **decoded: Any) -> dict[str, Any]:
     """A newer server may send more than this release knows."""
-    return {field.name: response[field.name] for field in fields(kind)}
+    return {field.name: response[field.name] for field in fields(kind)} | decoded
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -70,7 +70,7 @@ class Result:
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Result":
-        return Result(**_own_fields(Result, response) | {"gates": _gates_from(response["gates"])})
+        return Result(**_own_fields(Result, response, gates=_gates_from(response["gates"])))
 
     def to_qiskit(self) -> Any:
         """A `QuantumCircuit` with the same qubit numbers and the global phase.
@@ -131,11 +131,12 @@ class Distance:
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Distance":
         circuits = {key: _gates_from(response[key]["gates"]) for key in ("before", "after")}
-        return Distance(**_own_fields(Distance, response) | circuits)
+        return Distance(**_own_fields(Distance, response, **circuits))
 
     def __str__(self) -> str:
         claim = "proved the fewest" if self.guarantee == "optimal" else f"at least {self.lower_bound} are needed"
-        return f"Before a:\n{draw(self.before)}\n\nAfter a:\n{draw(self.after)}\n\n{self.t_count} T gates turn a into b ({claim})."
+        circuits = f"Before a:\n{draw(self.before)}\n\nAfter a:\n{draw(self.after)}"
+        return f"{circuits}\n\nT gates that turn a into b: {self.t_count} ({claim})."
 
 
 class Counts(NamedTuple):
@@ -161,7 +162,7 @@ class Optimized:
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Optimized":
         counts = {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
-        return Optimized(**_own_fields(Optimized, response) | counts)
+        return Optimized(**_own_fields(Optimized, response, **counts))
 
     def __str__(self) -> str:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)

@@ -42,7 +42,7 @@ def target_of(
 
 
 class Synthesis:
-    """Making one reads the input and refuses what is bad. `quick` never takes long, and `finish` takes the time limit."""
+    """Making one reads the input and refuses what is bad. `quick` never takes long; `finish` may."""
 
     def __init__(
         self,
@@ -73,7 +73,7 @@ class Synthesis:
         """The result, if it is to be had in about a millisecond."""
         if self._problem is None:
             return None
-        with table_errors():
+        with table_errors:
             answer = self._problem.look_up() or self._problem.search_briefly()
         return None if answer is None or self._cheaper_may_be_near(len(answer.word)) else self._exact_result(answer)
 
@@ -103,7 +103,7 @@ class Synthesis:
 
     def _exact(self, seconds: float, stop: threading.Event | None) -> Result | None:
         resources, word = self._resources, self._target.word
-        with table_errors():
+        with table_errors:
             if self._problem:
                 problem = self._problem
                 return self._exact_result(problem.look_up() or problem.search(resources.effort(seconds, stop), seconds))

@@ -35,7 +35,7 @@ class Target(NamedTuple):
 
 
 def read_target(value: Any, order: QubitOrder, settings: Settings, stop: Event | None = None) -> Target:
-    """Names and circuits say which qubit is which. Only a matrix needs the order; a toolkit's objects bring their own."""
+    """Names and circuits say which qubit is which. Only a matrix needs the order, and a toolkit's has its own."""
     if order not in ("big", "little"):
         raise InvalidRequest("`qubit_order` must be 'big' or 'little'.")
     if not isinstance(value, np.ndarray | list):

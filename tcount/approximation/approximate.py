@@ -7,6 +7,7 @@ import numpy as np
 
 from tcount.approximation.factoring import Factors, factorings
 from tcount.approximation.factors import Turn, product_of
+from tcount.approximation.gridsynth import rz
 from tcount.approximation.multiplexors import short_word
 from tcount.approximation.plans import Plan, carry_out, plans_for
 from tcount.engine.effort import Effort
@@ -55,7 +56,7 @@ def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Eff
     word = _best_of(rotation, iter([(turns, 0.0), (turns, min(allowed, _LOOSEST))]), allowed, effort, math.inf)
     assert word is not None
     circuit, first, second = circuit_of(word), angles[0], (*angles, 0.0)[1]
-    target = np.diag(np.kron(np.exp([-0.5j * first, 0.5j * first]), np.exp([-0.5j * second, 0.5j * second])))
+    target = np.asarray(np.kron(rz(first), rz(second)), complex)
     if (measured := phase_and_error(unitary_of(circuit), target)[1]) > error:
         raise RuntimeError(f"a rotation failed its check, with error {measured:.3g}; this is a bug in tcount")
     return circuit, measured

@@ -1,7 +1,7 @@
 """Ways to write a rotation as turns and tilts, followed by a signed permutation.
 
-Entries below `small` count as zero. That finds the structure in a nearly degenerate matrix, and the caller measures what
-it costs.
+Entries below `small` count as zero. That finds the structure in a nearly degenerate matrix, and the caller measures
+what it costs.
 """
 
 import math
@@ -89,7 +89,7 @@ def _split(block: Floats, rows: list[int], signs: Floats, halves: bool) -> Facto
     top = 1 if size == 3 else 3 if halves and size == 6 else 2
     (after_top, after_rest), angles, (before_top, before_rest) = cossin(block, top, top, separate=True)
     if top == 3:
-        # The last two angles form the tilt. If only one is free it stays out, so the turns beside it can meet and merge.
+        # The last two angles form the tilt. If only one is free it stays out, so the turns beside it can merge.
         offsets = np.abs((angles + EIGHTH / 2) % EIGHTH - EIGHTH / 2)
         order = np.argsort(offsets)[:: -1 if np.median(offsets) < 1e-3 * offsets.max() else 1]
         after_top, after_rest, before_top, before_rest = (

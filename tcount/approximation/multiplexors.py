@@ -42,7 +42,7 @@ def image_of(u: Complexes, v: Complexes, rows: Rows = (2, 3, 4, 5)) -> Floats:
 
 
 def word_of(u: Branch, v: Branch, rows: Rows, effort: Effort) -> Word:
-    pieces = [_exact(*pair) for pair in zip_longest(_pieces(u), _pieces(v), fillvalue=np.eye(2))]
+    pieces = [_exact(*pair) for pair in zip_longest(_pieces(u), _pieces(v), fillvalue=np.eye(2, dtype=complex))]
     groups = [reduce(matmul, pieces[i : i + _PIECES_PER_SEARCH]) for i in range(0, len(pieces), _PIECES_PER_SEARCH)]
     word = Word.join([short_word(group, effort) for group in reversed(groups)])
     gather = from_sources([(row, 1) for row in (*(row for row in range(6) if row not in rows), *rows)])

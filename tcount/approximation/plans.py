@@ -42,8 +42,7 @@ def plans_for(target: Floats, factors: Factors, small: float, error: float) -> I
     last = (target @ product_of(factor.matrix for factor in factors).T).round()
     if not (abs(last).sum(axis=0) == 1).all() or not (abs(last).sum(axis=1) == 1).all():
         return
-    choices = [[[f]] if isinstance(f, Turn) else [list(f)] if _is_exact(f, small) else [list(f), [f]] for f in factors]
-    for choice in product(*choices):
+    for choice in product(*(_ways_to_take(factor, small) for factor in factors)):
         chosen: Factors = [factor for part in choice for factor in part]
         stages = stages_of(_untilted(chosen, _pretend), small)
         pairs, tilts = sum(not isinstance(s, Fixed) for s in stages), sum(isinstance(f, Tilt) for f in chosen)
@@ -92,8 +91,11 @@ def carry_out(plan: Plan, error: float, effort: Effort) -> Word | None:
     return Word.join([*words, Word(NO_STEPS, plan.clifford)])
 
 
-def _is_exact(tilt: Tilt, small: float) -> bool:
-    return max(turn.offset() for turn in tilt) <= small
+def _ways_to_take(factor: Turn | Tilt, small: float) -> list[Factors]:
+    """A tilt can also be taken as its two turns, which leaves nothing over."""
+    if isinstance(factor, Turn):
+        return [[factor]]
+    return [[*factor]] if max(turn.offset() for turn in factor) <= small else [[*factor], [factor]]
 
 
 def _branch_angles(first: Turn, second: Turn) -> tuple[float, float]:

@@ -14,7 +14,11 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     **{
         name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt", "pow")
     },
-    "arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log, "mod": operator.mod,
+    "arcsin": math.asin,
+    "arccos": math.acos,
+    "arctan": math.atan,
+    "ln": math.log,
+    "mod": operator.mod,
 }
 _OPERATORS: dict[str, Callable[[float, float], float]] = {
     "+": operator.add,

@@ -64,7 +64,9 @@ def member(register: Register, index: int) -> str:
     return register.name if register.size is None else f"{register.name}[{index}]"
 
 
-def condition_of(node: ast.Node, registers: Mapping[str, Register], scope: Scope, version: int) -> tuple[str, str, str]:
+def condition_of(
+    node: ast.Expression, registers: Mapping[str, Register], scope: Scope, version: int
+) -> tuple[str, str, str]:
     """The test as OpenQASM, its negation, and the name of the register that it reads."""
     match node:
         case ast.UnaryExpression(ast.UnaryOperator.LOGICAL_NOT, operand) if version == 3:

@@ -33,7 +33,7 @@ class _Waiting(NamedTuple):
 
 
 def approximated(operations: list[Operation], epsilon: float, effort: Effort) -> tuple[list[Operation], float]:
-    """Clifford+T gates for every rotation, and the sum of their errors. What one block leaves unspent goes to the rest."""
+    """Clifford+T gates for every rotation, and the sum of their errors. What one leaves unspent goes to the rest."""
     items = _paired(operations, effort)
     blocks = sum(isinstance(item, _Block) for item in items)
     if epsilon < blocks * _LEAST_SHARE:

@@ -23,7 +23,7 @@ _MOST_QUBITS = 100_000
 
 
 def read_qasm(text: str, settings: Settings, stop: threading.Event | None = None) -> Circuit:
-    """Declarations are read and sizes added up first, so a circuit that is too large is refused before it is expanded."""
+    """Declarations are read and sizes added up first, so too large a circuit is refused before it is expanded."""
     try:
         return _read(text, settings, Effort(stop=stop))
     except OutOfTime:

@@ -80,7 +80,7 @@ class _Wires:
 
     def window(self, seed: int) -> list[int]:
         """The window whose first CX, or first gate if it has one qubit, is the seed."""
-        qubits, members, anchor = self._operations[seed].qubits, [], seed
+        qubits, members, anchor = self._operations[seed].qubits, list[int](), seed
         for qubit in qubits:
             self._run(self._before[qubit], seed, members)
         while anchor >= 0:

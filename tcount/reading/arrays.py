@@ -1,11 +1,13 @@
 """A 4×4 array from arrays, and from nested lists of numbers, pairs, `{re, im}` objects or text."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from tcount.engine.jit import Complexes
+from tcount.engine.metric import unitarity_defect
 from tcount.errors import InvalidRequest
 from tcount.reading.decoding import check_nesting
 from tcount.reading.text import read_number
@@ -19,7 +21,7 @@ def matrix_of(value: Any, max_nesting: int) -> Complexes:
     else:
         rows = _rows(value)
         matrix = np.array([[_entry(x, i, j, max_nesting) for j, x in enumerate(row)] for i, row in enumerate(rows)])
-    if not np.isfinite(matrix).all():
+    if not math.isfinite(unitarity_defect(matrix)) and not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
         raise InvalidRequest(f"{_where(i, j)} is NaN or infinite. Every entry must be a finite number.")
     return matrix
@@ -53,6 +55,8 @@ def _where(i: int, j: int) -> str:
 
 
 def _entry(value: Any, i: int, j: int, max_nesting: int) -> complex:
+    if type(value) is list and len(value) == 2 and type(value[0]) is type(value[1]) is float:
+        return complex(value[0], value[1])
     if isinstance(value, str):
         check_nesting(value.encode(errors="replace"), max_nesting)
         return read_number(value, _where(i, j))
@@ -72,8 +76,6 @@ def _entry(value: Any, i: int, j: int, max_nesting: int) -> complex:
 
 
 def _real(value: Any) -> float:
-    if type(value) is float:
-        return value
     if isinstance(value, str | bool) or complex(value).imag:
         raise TypeError
     return complex(value).real

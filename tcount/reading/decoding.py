@@ -40,17 +40,20 @@ def read_file(path: os.PathLike[str]) -> bytes:
 
 
 def text_of(data: bytes | str) -> str:
-    """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252, which only titles can suffer from."""
-    if isinstance(data, bytes):
-        marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-        encoding = (marked or [name for zeros, name in _ZEROS if re.match(zeros, data, re.DOTALL)] or ["utf-8"])[0]
-        try:
-            data = data.decode(encoding)
-        except UnicodeDecodeError:
-            if encoding != "utf-8":
-                raise Unreadable("The file is neither text nor a .npy array.") from None
-            data = data.decode("cp1252", errors="replace")
-    return re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", data).replace("\ufeff", "").rstrip("\x1a")
+    """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252, which can only spoil a title."""
+    text = _decoded(data) if isinstance(data, bytes) else data
+    return re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _decoded(data: bytes) -> str:
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    encoding = (marked or [name for zeros, name in _ZEROS if re.match(zeros, data, re.DOTALL)] or ["utf-8"])[0]
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise Unreadable("The file is neither text nor a .npy array.") from None
+        return data.decode("cp1252", errors="replace")
 
 
 def array_of(data: bytes) -> Any:

@@ -29,7 +29,7 @@ def evaluate(tokens: list[Token], end: int) -> list[list[Value]]:
         for token in tokens:
             parser.feed_token(lark.Token(token.kind, token))
         token = Token("", "", end)
-        return parser.feed_eof()  # type: ignore[no-any-return]
+        return parser.feed_eof()  # type: ignore[no-any-return, no-untyped-call]
     except lark.UnexpectedToken:
         previous = tokens[tokens.index(token) - 1] if token.kind else token
         for suspect in (previous, token):
@@ -62,7 +62,7 @@ class _Lines(list[Any]):
     """The lines inside one pair of brackets: rows if it is the matrix, and pieces if it is a row."""
 
 
-def _checked(token: Token, function: Callable[..., Value], *arguments: Value) -> Value:
+def _checked(token: Token, function: Callable[..., Value], *arguments: Any) -> Value:
     try:
         return function(*arguments)
     except ZeroDivisionError:

@@ -62,7 +62,7 @@ def named_gate(text: str) -> Complexes | None:
     name = re.sub(r"[ _-]", "", match["name"]).replace("√", "sqrt").replace("controlled", "c")
     known = _FIXED if match["angle"] is None else _WITH_ANGLE
     controlled = name not in known and name.startswith("c")
-    gate = known.get(name[controlled:])
+    gate: Any = known.get(name[controlled:])
     if gate is not None and match["angle"] is not None:
         angle = read_number(match["angle"], "The angle")
         if angle.imag or not cmath.isfinite(angle):

@@ -118,9 +118,10 @@ def _starts(text: str) -> Iterator[tuple[int, dict[str, complex]]]:
 def _rows(grid: list[list[Value]]) -> list[list[Value]]:
     """The rows, without a header or a column that only numbers them."""
     value = collapsed(grid)
-    rows = [row if isinstance(row, list) else [row] for row in value] if isinstance(value, list) else [[value]]
-    if isinstance(value, list) and not any(isinstance(row, list) for row in value):
-        rows = [value]
+    items: list[Value] = value if isinstance(value, list) else [value]
+    rows: list[list[Value]] = [item if isinstance(item, list) else [item] for item in items]
+    if not any(isinstance(item, list) for item in items):
+        rows = [items]
     if len(rows) == 5 and rows[0] in _INDICES:
         rows = rows[1:]
     if all(len(row) == 5 for row in rows) and [row[0] for row in rows] in _INDICES:

@@ -1,0 +1,20 @@
+"""`python -m benchmarks NAME`. Each prints a Markdown table for docs/benchmarks.md, and uses a table of its own."""
+
+import argparse
+import os
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+NAMES = ("basics", "search", "deep", "generator", "load", "approximation", "circuits", "rotations")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("name", choices=NAMES)
+parser.add_argument("--plots", type=Path, default=Path("build"), help="where plots go (default: build)")
+parser.add_argument("--circuits", type=Path, help="for `circuits`: a folder of OpenQASM files")
+parser.add_argument("--depth", type=int, default=11, help="for `generator`: the last depth (default: 11)")
+options = parser.parse_args()
+
+with tempfile.TemporaryDirectory() as folder:
+    os.environ.update(TCOUNT_TABLE=folder, TCOUNT_LEARNED_SIZE="0")
+    import_module(f"benchmarks.{options.name}").run(options)

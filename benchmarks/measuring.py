@@ -1,0 +1,60 @@
+"""Timing and reporting."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+R = TypeVar("R")
+
+TCOUNT = [sys.executable, "-m", "tcount"]
+
+
+def timed(function: Callable[..., R], *arguments: Any, **options: Any) -> tuple[float, R]:
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - start, result
+
+
+def whole_process(*arguments: object) -> tuple[float, int]:
+    """The seconds and the peak memory in bytes of one `tcount` command."""
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [*TCOUNT, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"tcount {arguments} failed")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def duration(seconds: float) -> str:
+    value, unit = (seconds, "s") if seconds >= 0.9995 else (1e3 * seconds, "ms")
+    return f"{value:.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"
+
+
+def save_plot(path: Path, draw: Callable[[Any, Any], None]) -> None:
+    """Two panels side by side."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    panels = figure.subplots(1, 2)
+    draw(*panels)
+    for panel in panels:
+        panel.grid(alpha=0.25)
+        panel.legend(frameon=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=100)
