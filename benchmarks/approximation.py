@@ -1,11 +1,12 @@
 """T-count against measured error, beside Qiskit and pygridsynth.
 
-Goals: a random unitary costs at most 250 T at 1e-3 and 450 at 1e-6, in at most three times pygridsynth's time; a pair of
-rotations costs at most 3·log₂(1/ε) + 16.
+Goals: a random unitary costs at most 250 T at 1e-3 and 450 at 1e-6, in at most three times pygridsynth's time; a
+pair of rotations costs at most 3·log₂(1/ε) + 16.
 """
 
 import math
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ def _structured(rng: np.random.Generator) -> None:
     def turn(axes: str) -> Any:
         return expm(0.5j * angle() * np.kron(ONE_QUBIT[axes[0]], ONE_QUBIT[axes[1]]))
 
-    kinds = {
+    kinds: dict[str, Callable[[], Any]] = {
         "a Pauli rotation": lambda: turn("xy"),
         "controlled-Rz": lambda: block_diag(np.eye(2), rz(angle())),
         "Rz ⊗ Rz": lambda: np.kron(rz(angle()), rz(angle())),

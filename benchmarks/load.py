@@ -53,9 +53,8 @@ def run(_: Namespace) -> None:
         row(name, f"{median(r[0] for r in runs):,.0f}", f"{median(r[1] for r in runs):.1f} ms")
     row("table hits, search queue full", f"{crowded[0]:,.0f}", f"{crowded[1]:.1f} ms")
     print(f"\nHits over empty, median of 5 pairs: {median(ours[0] / theirs[0] for theirs, ours in pairs):.2f}")
-    print(
-        f"Memory: {before / 1e6:.1f} MB, then {after / 1e6:.1f} MB after {sum(8 * p[1][0] for p in pairs):,.0f} requests"
-    )
+    served = sum(8 * ours[0] for _, ours in pairs)
+    print(f"Memory: {before / 1e6:.1f} MB, then {after / 1e6:.1f} MB after {served:,.0f} requests")
     print(f"The server counted {figures['by_source']} and {figures['by_error']}")
 
 

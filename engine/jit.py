@@ -15,6 +15,8 @@ import numba
 import numpy as np
 import numpy.typing as npt
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Ints = npt.NDArray[np.int64]
 Bytes = npt.NDArray[np.uint8]
@@ -44,13 +46,26 @@ def is_cold() -> bool:
     return _CACHE is None or not any(Path(_CACHE).glob("*/*.nbi"))
 
 
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Numba imports its whole compiler before it loads a cached kernel, which is half of a command's start-up time.
+
+    The kernel needs only the runtime. This leans on Numba's internals, so it is used with the tested version alone.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def _entry(function: F, *, nogil: bool) -> F:
     # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
     try:
-        return cast(
-            F, numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
-        )
+        compiled = numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+        if _CACHE and numba.version_info.short == (0, 68):
+            compiled._cache = _QuickCache(function)
+        return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = theirs
 

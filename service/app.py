@@ -26,6 +26,7 @@ from tcount.warmup import warm_up
 
 # A lookup gives up the GIL a few times, and waits this long for it each time while another thread runs Python.
 _SWITCH_SECONDS = 0.0005
+_GARBAGE_THRESHOLD = 10_000
 
 
 def create_app() -> FastAPI:
@@ -37,6 +38,7 @@ def create_app() -> FastAPI:
         with suppress(TableDamaged):  # The server starts anyway, so that /health can say what is wrong.
             warm_up(work.resources)
         gc.freeze()
+        gc.set_threshold(_GARBAGE_THRESHOLD)
         sys.setswitchinterval(_SWITCH_SECONDS)
         _hurry_on_shutdown(work)
         yield
@@ -56,7 +58,7 @@ def create_app() -> FastAPI:
     add_work_routes(app, work)
     add_status_routes(app, work)
     add_page(app)
-    app.add_middleware(Gateway, settings=settings, routes={getattr(route, "path", "") for route in app.routes})
+    app.add_middleware(Gateway, settings=settings, routes=app.routes)
     return app
 
 

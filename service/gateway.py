@@ -5,12 +5,13 @@ import hmac
 import logging
 import sys
 import time
-from collections.abc import Collection
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from urllib.parse import quote_from_bytes
 
-from starlette.requests import ClientDisconnect
+from starlette.requests import ClientDisconnect, Request
+from starlette.routing import BaseRoute, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tcount.errors import TCountError, Unauthorized
@@ -28,8 +29,9 @@ _log = logging.getLogger("tcount")
 class Gateway:
     """Routes leave a word for the log in `scope["outcome"]`."""
 
-    def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Collection[str]) -> None:
-        self._app, self._routes, self._logs = app, routes, settings.access_log
+    def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Iterable[BaseRoute]) -> None:
+        self._app, self._logs = app, settings.access_log
+        self._routes = {route.path: route for route in routes if isinstance(route, Route)}
         self._key = settings.api_key.get_secret_value().encode() if settings.api_key else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -48,7 +50,11 @@ class Gateway:
         try:
             if self._key and path not in _OPEN_PATHS and not path.startswith(_OPEN_FOLDER):
                 _authorize(scope, self._key)
-            await self._app(scope, receive, watched)
+            if scope["method"] == "POST" and (route := self._routes.get(path)) and "POST" in (route.methods or ()):
+                # These take only the request. FastAPI's way to them would be a fifth of the time of a table hit.
+                await (await route.endpoint(Request(scope, receive)))(scope, receive, watched)
+            else:
+                await self._app(scope, receive, watched)
         except ClientDisconnect:
             pass
         except Exception as error:

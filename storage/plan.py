@@ -67,4 +67,4 @@ def plan_layer(parents: int, memory: int, threads: int) -> Plan:
     spare, records = memory - _INTERPRETER, parents * _CHILDREN
     task = min(math.isqrt(records * 4096), spare // 2 // threads // _TASK_BYTES_PER_RECORD)
     task = max(task, _LEAST_TASK)
-    return Plan(task // _CHILDREN, math.ceil(records / task), min(spare // 8, 32 * MIB))
+    return Plan(task // _CHILDREN, math.ceil(records / task), min(spare // 8, 8 * MIB))

@@ -32,7 +32,7 @@ class _Progress(Watcher):
         self.bar.update(min(classes, self.bar.total - self.bar.n))
 
     def finished(self, layer: int, classes: int) -> None:
-        tqdm.write(f"Layer {layer}: {classes:,} classes", file=sys.stderr)
+        tqdm.write(f"Classes in layer {layer}: {classes:,}", file=sys.stderr)
 
 
 def run(options: Namespace) -> None:

@@ -11,5 +11,5 @@ def run(options: Namespace) -> None:
     at_least(0, options, "sample", "seed")
     table = existing_table(options)
     for layer, classes, words in verify(table, options.sample, options.seed):
-        print(f"Layer {layer}: {classes:,} classes, {words:,} words replayed", file=sys.stderr)
+        print(f"Classes in layer {layer}: {classes:,}, of which replayed: {words:,}", file=sys.stderr)
     print(f"{table.path} is sound.")
