@@ -1,0 +1,119 @@
+import json
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pyarrow import parquet
+from qiskit.quantum_info import Operator
+
+import oracle
+import tcount
+from processes import TCOUNT, run, started, wait_for
+from tcount.scripts.cli import main
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, table_path):
+    """The command in this process. Returns its status, output and errors."""
+    monkeypatch.setenv("TCOUNT_TABLE", str(table_path))
+    return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+
+
+def test_help_loads_nothing_heavy():
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "tcount", "--help"], capture_output=True, text=True
+    )
+    assert "synthesize" in imports.stdout
+    assert not any(name in imports.stderr for name in ("numpy", "numba", "pydantic", "httpx"))
+
+
+def test_synthesize_draws_and_says_what_is_proved(command):
+    status, output, _ = command("synthesize", "ch")
+    assert status == 0
+    assert "─T──⊕──T†─" in output
+    assert "Optimal: it is proved" in output
+
+
+def test_every_format_is_the_same_circuit_here_and_through_a_server(command, server):
+    path = oracle.DATA / "matrices" / "julia_literal.jl"
+    for remote in ((), ("--url", server.url)):
+        answer = json.loads(command("synthesize", path, "--format", "json", *remote)[1])
+        assert answer.keys() == server.http.post("/synthesize", content="ch").json().keys()
+        assert command("synthesize", path, "--format", "qasm2", *remote)[1] == answer["qasm"]
+        assert command("synthesize", path, "--format", "qasm3", *remote)[1] == answer["qasm3"]
+    assert run("synthesize", "-", "--format", "qasm2", input=path.read_text()).stdout == answer["qasm"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["synthesize", "ct"], "[needs_ancilla]"),
+        (["synthesize", "missing.txt"], "no file 'missing.txt'"),
+        (["distance", "t", "nonsense"], "known gate"),
+        (["optimize", "missing.qasm"], "cannot be read"),
+        (["generate", "--depth", "99"], "from 0 to 15"),
+        (["generate", "--depth", "9", "--memory", "lots"], "--memory"),
+        (["generate", "--depth", "9", "--memory", "1MiB"], "at least"),
+        (["generate", "--depth", "9", "--threads", "0"], "threads"),
+        (["stats", "--table", "nowhere"], "no table"),
+        (["export", "--depth", "12"], "ends at depth 8"),
+    ],
+)
+def test_a_refusal_is_one_line_on_standard_error(command, arguments, words):
+    status, output, errors = command(*arguments)
+    assert (status, output, errors.count("\n")) == (1, "", 1)
+    assert words in errors
+
+
+def test_ctrl_c_ends_a_search(rng):
+    qasm = oracle.qasm_of(oracle.random_gates(rng, 190))
+    with started(
+        [*TCOUNT, "synthesize", qasm, "--time-limit", 9999, "--threads", 2], stderr=subprocess.PIPE
+    ) as process:
+        import psutil
+
+        wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 3)
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=60)[1] == b"tcount: interrupted.\n"
+        assert process.returncode == 130
+
+
+def test_the_generator_script_stats_and_verify(command, tmp_path):
+    script = Path(__file__).parents[2] / "scripts" / "generate.py"
+    subprocess.run([sys.executable, script, "--depth", "5", "--table", tmp_path], check=True)
+    assert json.loads(command("stats", "--table", tmp_path, "--format", "json")[1])["table"]["layers"] == [
+        1,
+        1,
+        2,
+        6,
+        19,
+        77,
+    ]
+    assert "is sound" in command("verify", "--table", tmp_path)[1]
+
+
+def test_optimize_replaces_its_output_whole_or_not_at_all(command, tmp_path):
+    source, output = tmp_path / "in.qasm", tmp_path / "out.qasm"
+    source.write_text("qreg q[1]; t q[0]; t q[0];")
+    assert "T 2 → 0" in command("optimize", source, "-o", output)[2]
+    source.write_text("qreg q[1]; t q[5];")
+    assert command("optimize", source, "-o", output)[0] == 1
+    assert output.read_text().endswith("s q[0];\n")
+    assert {path.name for path in tmp_path.iterdir()} == {"in.qasm", "out.qasm"}
+
+
+def test_exported_rows_are_ground_truth_in_both_formats(command, tmp_path):
+    for name, seed in (("a.jsonl", 1), ("a.parquet", 1), ("b.jsonl", 2)):
+        assert command("export", "--sample", 5, "--seed", seed, "-o", tmp_path / name)[0] == 0
+    rows = [json.loads(line) for line in (tmp_path / "a.jsonl").read_text().splitlines()]
+    assert parquet.read_table(tmp_path / "a.parquet").to_pylist() == rows
+    assert (tmp_path / "a.jsonl").read_text() != (tmp_path / "b.jsonl").read_text()
+    assert np.bincount([row["t_count"] for row in rows]).tolist() == [min(5, size) for size in oracle.LAYERS[:9]]
+    for row in rows:
+        unitary = np.array(row["unitary"]) @ [1, 1j]
+        assert np.allclose(Operator(oracle.load(row["qasm"])).reverse_qargs().data, unitary)
+        assert tcount.synthesize(unitary).t_count == row["t_count"]
+    assert len(command("export", "--depth", 5)[1].splitlines()) == 106

@@ -1,0 +1,127 @@
+import os
+import re
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import httpx
+import pytest
+
+import oracle
+import tcount
+from processes import free_port, serving, wait_for
+from samples import case_with
+from tcount.storage.build import build
+
+LEARNING = {"learned_size": "1MiB"}
+
+
+@pytest.fixture
+def endless(rng):
+    """A request that no search finishes."""
+    return {"qasm": oracle.qasm_of(oracle.random_gates(rng, 190)), "time_limit": 3000}
+
+
+def is_busy(server):
+    return server.http.post("/synthesize", content="qreg q[2]; t q[0];").status_code == 503
+
+
+def occupy(server, body):
+    """Send the request until it is the one that holds the search thread."""
+    while (response := server.http.post("/synthesize", json=body)).status_code == 503:
+        pass
+    return response
+
+
+def test_a_learned_result_survives_a_restart_and_serves_its_whole_class(tmp_path):
+    gates = case_with(40, 46)
+    with serving(tmp_path, **LEARNING) as server, tcount.Client(server.url) as client:
+        assert client.synthesize(oracle.unitary_of(gates), time_limit=60).source == "search"
+    relative = oracle.unitary_of([("h", (0,)), *gates, ("cx", (1, 0))])
+    with serving(tmp_path, **LEARNING) as server, tcount.Client(server.url) as client:
+        result = client.synthesize(relative)
+    oracle.check(result, relative)
+    assert (result.source, result.t_count, result.guarantee) == ("learned", 46, "optimal")
+
+
+def test_a_full_queue_is_busy_but_lookups_go_on_and_sigterm_answers_everyone(tmp_path, endless):
+    with serving(tmp_path, searches=1, queue=0, max_time_limit=3000, grace=0) as server, ThreadPoolExecutor() as pool:
+        waiting = pool.submit(occupy, server, endless)
+        wait_for(lambda: is_busy(server))
+        refused = server.http.post("/synthesize", json=endless)
+        assert (refused.json()["code"], refused.headers["retry-after"]) == ("busy", "1")
+        assert server.http.post("/synthesize", content="ch").json()["source"] == "table"
+        assert server.http.get("/health").json() == {"status": "ok"}
+        server.process.terminate()
+        assert waiting.result().json()["guarantee"] == "exact"
+        assert server.process.wait(60) == 0
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_a_client_that_leaves_frees_its_search(tmp_path, endless):
+    with serving(tmp_path, searches=1, queue=0, max_time_limit=3000) as server:
+        with pytest.raises(httpx.ReadTimeout):
+            server.http.post("/synthesize", json=endless, timeout=1)
+        wait_for(lambda: not is_busy(server))
+        wait_for(lambda: " 499 " in server.log.read_text())
+
+
+def test_workers_share_figures_and_recover_from_a_kill(tmp_path):
+    def workers():
+        return re.findall(r"Started server process \[(\d+)\]", server.log.read_text())
+
+    def post(body):
+        return httpx.post(f"{server.url}/synthesize", json=body, trust_env=False, timeout=120).json()
+
+    def load():
+        while server.log.read_text().count("startup complete") < 3:
+            with suppress(httpx.TransportError):
+                post({"unitary": "ch"})
+
+    deep = {"qasm": oracle.qasm_of(case_with(40, 46)), "time_limit": 60}
+    with serving(tmp_path, "--workers", 2, **LEARNING) as server, ThreadPoolExecutor(4) as pool:
+        wait_for(lambda: server.log.read_text().count("startup complete") == 2)
+        assert post(deep)["source"] == "search"
+        list(pool.map(post, [{"unitary": "cs"}] * 40))
+        assert server.http.get("/stats").json()["requests"]["by_source"]["table"] == 40
+        loading = pool.submit(load)
+        os.kill(int(workers()[0]), signal.SIGKILL)
+        loading.result(120)
+        assert {answer["source"] for answer in pool.map(post, [deep] * 12)} == {"learned"}
+        assert wait_for(lambda: server.http.get("/stats")).json()["requests"]["by_source"]["table"] >= 40
+
+
+def test_new_layers_and_damage_show_without_a_restart(tmp_path):
+    nine = {"unitary": oracle.pairs(oracle.unitary_of(case_with(9, 9)))}
+    with serving(tmp_path) as server:
+        assert server.http.post("/synthesize", json=nine).json()["source"] == "search"
+        build(tmp_path / "table", 10)
+        assert server.http.post("/synthesize", json=nine).json()["source"] == "table"
+        assert server.http.get("/stats").json()["table"]["layers"] == list(oracle.LAYERS)
+        with (tmp_path / "table" / "data.mdb").open("r+b") as file:
+            file.seek(5_000_000)
+            file.write(bytes(20_000))
+        assert server.http.get("/health").json()["code"] == "table_damaged"
+        os.truncate(tmp_path / "table" / "data.mdb", 10_000)
+        assert server.http.post("/synthesize", json=nine).json()["code"] == "table_damaged"
+    with serving(tmp_path) as server:
+        assert server.http.get("/health").status_code == 503
+
+
+def test_the_api_key_guards_all_but_health_and_the_page(tmp_path):
+    with serving(tmp_path, api_key="sesame") as server:
+        for path in ("/", "/health", "/page/main.js"):
+            assert server.http.get(path).status_code == 200
+        for path in ("/stats", "/metrics", "/docs", "/openapi.json"):
+            assert server.http.get(path).status_code == 401
+            assert server.http.get(path, auth=("", "sesame")).status_code == 200
+        assert server.http.post("/synthesize", content="ch", headers={"X-API-Key": "sesame"}).status_code == 200
+        assert tcount.Client(server.url, api_key="sesame").synthesize("ch").t_count == 2
+        with pytest.raises(tcount.Unauthorized):
+            tcount.Client(server.url, api_key="sesam").synthesize("ch")
+    assert "sesame" not in server.log.read_text()
+
+
+def test_no_server_is_a_typed_error():
+    with pytest.raises(tcount.Unreachable):
+        tcount.Client(f"127.0.0.1:{free_port()}", retries=0).synthesize("ch")

@@ -1,0 +1,42 @@
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ("engine", "storage", "service", "scripts")
+
+
+def test_the_wheel_holds_everything_under_one_name_and_runs_outside_the_checkout(tmp_path):
+    source = tmp_path / "source"
+    for name in ("tcount", *FOLDERS):
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    expected = {path.relative_to(source).as_posix() for path in source.glob("*/**/*.*")}
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, source], check=True, cwd=tmp_path
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        installed = {name for name in wheel.namelist() if ".dist-info/" not in name}
+        wheel.extractall(tmp_path / "site")
+    assert installed == {name if name.startswith("tcount/") else f"tcount/{name}" for name in expected}
+
+    # -S keeps the editable install out of sight.
+    paths = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
+    command = [sys.executable, "-S", "-m", "tcount", "synthesize", "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 i]"]
+    assert b"T-count 3" in subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths})
+
+
+def test_each_folder_imports_only_from_those_above_it():
+    allowed = {"engine": ("tcount.engine",), "storage": ("tcount.engine", "tcount.storage")}
+    for folder in ("engine", "storage", "tcount", "service"):
+        for path in (ROOT / folder).rglob("*.py"):
+            lines = [line.split() for line in path.read_text().splitlines()]
+            for module in (words[1] for words in lines if words[:1] == ["from"] and words[1].startswith("tcount")):
+                assert module.startswith(allowed.get(folder, "tcount")), path
+                assert not module.startswith("tcount.scripts"), path
+                assert folder == "service" or not module.startswith("tcount.service"), path
