@@ -22,7 +22,8 @@ class Lookup(Protocol):
     @property
     def depth(self) -> int: ...
 
-    def word_for(self, matrix: Matrix, most: int, /) -> Word | None: ...
+    def word_for(self, matrix: Matrix, most: int, /) -> tuple[Word | None, int]:
+        """A shortest word if it has at most this many steps, and the depth that was there to look in."""
 
 
 class Attempt(NamedTuple):
@@ -64,8 +65,11 @@ def exhaust(
                 return Attempt(Word.undone_by(leader.path(), matrix), leader.nodes)
             if status is Status.MET and table:
                 path = leader.path()
-                if (rest := table.word_for(matrix.after(path), meet)) is not None:
+                rest, depth = table.word_for(matrix.after(path), meet)
+                if rest is not None:
                     return Attempt(Word.join([rest, Word(path[::-1].copy())]), leader.nodes)
+                if depth < meet:  # The table was replaced by a shallower one, so its miss proves nothing.
+                    return exhaust(matrix, budget, effort, None, most)
     except OutOfTime:
         if spare is None:
             raise

@@ -41,6 +41,9 @@ def bridge(a: Matrix, b: Matrix, effort: Effort, table: Lookup | None = None, lo
     for index in np.argsort(bounds, kind="stable"):
         if best and len(best[1]) <= max(bounds[index], lower_bound):
             break
+        if best and effort.is_over:
+            proved.append(max(int(bounds[index]), lower_bound))
+            break
         candidate = b.permuted(right=int(cliffords[index])) @ a_inverse
         form = canonical_form(candidate).matrix
         if form not in seen:

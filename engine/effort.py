@@ -27,6 +27,10 @@ class Effort:
     def stopped(self) -> bool:
         return self.stop is not None and self.stop.is_set()
 
+    @property
+    def is_over(self) -> bool:
+        return time.monotonic() >= self.deadline or self.stopped
+
     def check(self) -> None:
-        if time.monotonic() >= self.deadline or self.stopped:
+        if self.is_over:
             raise OutOfTime

@@ -134,7 +134,7 @@ class OptimizeResponse(BaseModel):
 
 
 class ReadResponse(BaseModel):
-    unitary: list[list[tuple[float, float]]] = Field(description="Each entry as [re, im].")
+    unitary: list[list[list[float]]] = Field(description="Each entry as [re, im].")
     qubit_order: QubitOrder
 
 

@@ -100,6 +100,7 @@ def build_if_missing(path: Path, depth: int) -> None:
 
 
 def _move_into_place(path: Path) -> None:
+    (path / "lock.mdb").unlink(missing_ok=True)
     (path / "new" / "data.mdb").replace(path / "data.mdb")
     shutil.rmtree(path / "new")
 

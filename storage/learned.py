@@ -79,7 +79,8 @@ class Learned:
     def _warn(self, cause: object) -> None:
         if not self._warned:
             self._warned = True
-            _log.warning("Results are not being learned at %s: %s", self._store.path, cause)
+            reason = str(cause).partition(". ")[0]
+            _log.warning("Results are not being learned (%s). To start afresh, delete %s.", reason, self._store.path)
 
 
 def _key(form: Matrix) -> bytes:

@@ -6,6 +6,7 @@ Every value is sealed: it starts with a checksum of its key and contents, becaus
 import errno
 import os
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ Transaction: TypeAlias = Any
 
 SEAL_BYTES = 8
 _ADDRESS_SPACE = 2**38
+_COMMIT_MILLISECONDS = 1000
 _NOT_WRITABLE = (lmdb.ReadonlyError, lmdb.LockError, PermissionError)
 
 
@@ -58,11 +60,14 @@ class Store:
         self._limit: int | None = None
         self._sound: tuple[Stamp, int] | None = None
 
+    def __del__(self) -> None:
+        self.close()  # Left to the garbage collector, the environment could outlive its place in `_open`.
+
     @classmethod
     def at(cls, path: Path) -> "Store":
         path = path.expanduser().resolve()
         with cls._opening:
-            return cls._open.setdefault(path, cls(path))
+            return cls._open.get(path) or cls._open.setdefault(path, cls(path))
 
     def __enter__(self) -> Transaction:
         """`with store as transaction` reads. It is on the path of every table hit, so it is no generator."""
@@ -92,8 +97,9 @@ class Store:
         """One atomic write. If it is not `durable`, a power cut may undo it, though nothing worse."""
         with self._lock:
             try:
-                with suppress(Missing):
-                    self._refresh()
+                with suppress(FileNotFoundError, Missing):
+                    if Path(self._file).stat().st_size:  # LMDB makes an empty file into an empty store.
+                        self._refresh()
                 if self._limit != limit:
                     self.close()
                     self.path.mkdir(parents=True, exist_ok=True)
@@ -133,15 +139,37 @@ class Store:
             self.close()
         if not stamp.size:
             raise damaged(self.path, "its file is empty")
+        if self._environment is not None and self._lock_is_stale():
+            self.close()
         if self._environment is None:
-            try:
-                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
-            except _NOT_WRITABLE:
-                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE, lock=False)
+            self._connect_to_read()
         if cause := self._fault(stamp):
             self.close()
             raise damaged(self.path, cause)
         self.stamp = stamp
+
+    def _connect_to_read(self) -> None:
+        try:
+            self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
+            if self._lock_is_stale():
+                self.close()
+                (self.path / "lock.mdb").unlink(missing_ok=True)
+                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
+        except _NOT_WRITABLE:
+            self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE, lock=False)
+
+    def _lock_is_stale(self) -> bool:
+        """If the data file is replaced while a process has it open, the lock file still names the old one's commit.
+
+        The two also differ in the middle of a commit, but not for long.
+        """
+        for _ in range(_COMMIT_MILLISECONDS):
+            newest = self._environment.info()["last_txnid"]
+            with self._environment.begin() as transaction:
+                if newest <= transaction.id() <= self._environment.info()["last_txnid"]:
+                    return False
+            time.sleep(0.001)
+        return True
 
     def _fault(self, stamp: Stamp) -> str | None:
         """What would make LMDB crash. The pages are walked at first, and again if the file changes without a commit."""

@@ -49,9 +49,8 @@ class Table:
     def size(self) -> int:
         return (self.path / "data.mdb").stat().st_size
 
-    def word_for(self, matrix: Matrix, most: int, /) -> Word | None:
-        """A shortest word for the matrix, if it has at most this many steps and the table is that deep."""
-        return self.look_up(canonical_form(matrix), range(matrix.bound, most + 1, 2))[0]
+    def word_for(self, matrix: Matrix, most: int, /) -> tuple[Word | None, int]:
+        return self.look_up(canonical_form(matrix), range(matrix.bound, most + 1, 2))
 
     def look_up(self, form: Form, t_counts: range) -> tuple[Word | None, int]:
         """A shortest word if its length is among these, and the depth that the table had when it was asked."""

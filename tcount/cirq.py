@@ -33,11 +33,22 @@ def optimize_t_count(
 ) -> cirq.Circuit:
     """`tcount.optimize` as a transformer. The result is equal up to a global phase, or within `epsilon` as a whole.
 
-    Operations that have no unitary, have symbols, or carry one of the context's `tags_to_ignore` stay as they are.
+    Operations that have no unitary, have symbols, or carry one of the context's `tags_to_ignore` stay as they are. With
+    the context's `deep`, subcircuits that have no unitary are optimised too, but not approximated.
     """
     from tcount.circuits.foreign import optimized_operations
 
     qubits, ignored = sorted(circuit.all_qubits()), context.tags_to_ignore if context else ()
+
+    def inside(operation: Any, _: int) -> Any:
+        if not isinstance(inner := operation.untagged, cirq.CircuitOperation):
+            return operation
+        return inner.replace(circuit=optimize_t_count(inner.circuit, context=context).freeze()).with_tags(
+            *operation.tags
+        )
+
+    if context and context.deep:
+        circuit = cirq.map_operations(circuit, inside, tags_to_ignore=ignored)
     index = {qubit: number for number, qubit in enumerate(qubits)}
     operations = [part for operation in circuit.all_operations() for part in _operations(operation, index, ignored)]
     result = cirq.Circuit(_to_cirq(operation, qubits) for operation in optimized_operations(operations, epsilon))

@@ -98,7 +98,10 @@ def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
     root, form = canonical_form(contents.root), canonical_form(a)
     if root.matrix != form.matrix:
         return 0
-    if (found := table.locate(canonical_form(b), range(contents.depth + 1))) is None:
+    found = table.locate(canonical_form(b), range(contents.depth + 1))
+    if table.manifest != contents:
+        return 0
+    if found is None:
         return contents.depth + 1
     word = found[0].permuted(right=compose(invert(root.left), form.left))
     before = compose(compose(form.right, invert(root.right)), found[1])
@@ -106,7 +109,15 @@ def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
 
 
 def _deep_bridge(a: End, b: End, effort: Effort) -> Bridge:
-    """Undo a and do b, with no Clifford before. A step moves the bound by 1, so the bounds' difference is a bound."""
+    """Unless they are one class, undo a and do b. A step moves the bound by 1, so the bounds' difference is a bound."""
+    if (
+        a.matrix
+        and b.matrix
+        and (first := canonical_form(a.matrix)).matrix == (second := canonical_form(b.matrix)).matrix
+    ):
+        before = compose(first.right, invert(second.right))
+        if is_proper(before):
+            return Bridge(before, Word(NO_STEPS, compose(invert(second.left), first.left)), 0)
     word = Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
     matrix = wide_matrix(word, Effort()).narrowed()
     word = shortened(word, effort) if matrix is None else shortest_word(matrix, effort, known=word).word

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
-from qiskit.circuit.library import CXGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit import AnnotatedOperation
+from qiskit.circuit.library import CXGate, PermutationGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Clifford, Operator
 from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitBasisDecomposer
 from qiskit.transpiler import TransformationPass
+from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin
 
 import tcount
@@ -119,7 +120,7 @@ def _operations(operation: Any, qubits: Sequence[int], bits: Sequence[Any]) -> "
 
     name, where = operation.name, tuple(qubits)
     is_standard = name in _STANDARD and isinstance(operation, _STANDARD[name].base_class)
-    expandable = not bits and not getattr(operation, "is_parameterized", lambda: True)()
+    expandable = not bits and not getattr(operation, "is_parameterized", lambda: False)()
     if is_standard and name in CLIFFORD_T:
         yield Operation(name, where)
     elif is_standard and expandable and name in ROTATIONS:
@@ -132,10 +133,11 @@ def _operations(operation: Any, qubits: Sequence[int], bits: Sequence[Any]) -> "
         and (gates := exact_gates(operation.to_matrix(), where[::-1])) is not None
     ):
         yield from gates
-    elif (
-        expandable and (isinstance(operation, Gate) or name.startswith("circuit")) and operation.definition is not None
-    ):
+    elif expandable and getattr(operation, "definition", None) is not None:
         yield from _body(operation.definition, where)
+    elif isinstance(operation, Clifford | AnnotatedOperation | PermutationGate) and expandable:
+        (holder := QuantumCircuit(len(where))).append(operation, range(len(where)))
+        yield from _body(HighLevelSynthesis(qubits_initially_zero=False)(holder), where)
     else:
-        known = name == "barrier" or (is_standard and name == "measure")
+        known = name == "barrier" or (is_standard and name in ("measure", "reset"))
         yield Operation(name if known else "opaque", where, payload=(operation, bits))

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from tcount.engine.attempts import exhaust
-from tcount.engine.effort import Effort
+from tcount.engine.effort import Effort, available_cores
 from tcount.engine.emission import circuit_of
 from tcount.engine.gates import unitary_of, word_of
 from tcount.engine.memo import copy_entries, new_memo
@@ -70,4 +70,5 @@ class Resources:
     def effort(self, seconds: float, stop: threading.Event | None = None) -> Effort:
         """The clock starts now."""
         _load_search_kernels()
-        return Effort(time.monotonic() + seconds, self.settings.threads, self.settings.search_memory, stop)
+        threads = min(self.settings.threads, available_cores())
+        return Effort(time.monotonic() + min(seconds, 1e12), threads, self.settings.search_memory, stop)

@@ -58,7 +58,7 @@ class Synthesis:
     ) -> None:
         self._start = time.perf_counter()
         check_options(resources.settings, tolerance=tolerance, epsilon=epsilon, time_limit=time_limit)
-        self._resources, self._epsilon, self.time_limit = resources, epsilon, time_limit
+        self._resources, self._epsilon, self.time_limit = resources, epsilon, min(time_limit, 1e12)
         self._target = target = target_of(resources, unitary, qasm, qubit_order, stop)
         self._problem: ExactProblem | None = None
         self._tolerance = math.inf
@@ -82,13 +82,13 @@ class Synthesis:
             result = self._exact(self.time_limit, stop)
             assert result is not None
             return result
-        from tcount.approximation.approximate import approximate
-
-        if self._target.word is not None:
-            self._resources.table()  # It may have to be built, which must not come out of the time limit.
-        effort = self._resources.effort(self.time_limit, stop)
+        start = time.monotonic()
         exact = self._exact(self.time_limit / 2, stop)
         if exact is None or self._cheaper_may_be_near(exact.t_count):
+            spent = min(time.monotonic() - start, self.time_limit / 2)
+            from tcount.approximation.approximate import approximate
+
+            effort = self._resources.effort(self.time_limit - spent, stop)
             with suppress(OutOfTime):
                 word = approximate(self._target.unitary, self._epsilon, effort, exact.t_count if exact else None)
                 if word is not None:

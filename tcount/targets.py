@@ -80,7 +80,7 @@ def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | N
 
 
 def _from_toolkit(value: Any, settings: Settings) -> Target | None:
-    toolkits = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    toolkits = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
     if "qiskit" in toolkits:
         from tcount.qiskit import matrix_or_operations
 

@@ -7,6 +7,8 @@ from tcount.engine.metric import unitarity_defect
 from tcount.errors import NotUnitary
 
 FULL_PRECISION = 1e-9
+# Beyond this a matrix is nearly singular, and no unitary is clearly the nearest.
+_FURTHEST = 0.5
 # Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
 _MOST_NOISE = 3e-4
 
@@ -24,7 +26,7 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
     if tolerance is None:
         tolerance = max(FULL_PRECISION, min(4 * deviation, _MOST_NOISE), _printed_rounding(matrix, deviation))
     name, allowed = ("tolerance", tolerance) if epsilon is None else ("epsilon", epsilon)
-    if distance > allowed:
+    if distance > (allowed := min(allowed, _FURTHEST)):
         raise NotUnitary(
             f"The matrix is not unitary: ‖U†U − I‖ = {deviation:.3g}. The nearest unitary is {distance:.3g} away, and "
             f"`{name}` allows {allowed:.3g}. Check the entries and any prefactor, give more digits, or raise `{name}`."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from tcount.approximation.factoring import Factors, factorings
 from tcount.approximation.factors import Turn, product_of
@@ -15,10 +16,11 @@ from tcount.engine.emission import circuit_of
 from tcount.engine.gates import rotation_of, unitary_of
 from tcount.engine.jit import Bytes, Complexes, Floats
 from tcount.engine.metric import phase_and_error, rotation_distance
+from tcount.engine.permutations import from_sources, is_proper
 from tcount.engine.recognition import recognise
 from tcount.engine.search import shortest_word
 from tcount.engine.windows import SWEEPS, shortened
-from tcount.engine.words import Word
+from tcount.engine.words import NO_STEPS, Word
 from tcount.errors import NotUnitary
 
 # Left unspent, so that another simulator's rounding still finds the circuit within epsilon.
@@ -63,6 +65,11 @@ def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Eff
 
 
 def _exact_nearby(rotation: Floats, error: float, effort: Effort, below: int | None) -> Iterator[Word]:
+    """The nearest Clifford, and whatever exact matrices the entries round to."""
+    rows, columns = linear_sum_assignment(-np.abs(rotation))
+    clifford = from_sources([(int(j), int(np.sign(rotation[i, j]))) for i, j in zip(rows, columns, strict=True)])
+    if is_proper(clifford) and rotation_distance(Word(NO_STEPS, clifford).matrix().as_floats(), rotation) <= error:
+        yield Word(NO_STEPS, clifford)
     exponent = 0
     while matrix := recognise(rotation, 2 * error, exponent):
         if rotation_distance(matrix.as_floats(), rotation) <= error and (below is None or matrix.bound < below):

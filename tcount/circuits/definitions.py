@@ -1,6 +1,5 @@
 """Gate definitions, and their expansion into the gates of `circuit.py`."""
 
-from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import openqasm
 from openqasm import ast
 
-from tcount.circuits.angles import CONSTANTS, Invalid, integer_of, unsupported, value_of
+from tcount.circuits.angles import CONSTANTS, Invalid, Scope, blaming, integer_of, unsupported, value_of
 from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS, Operation, euler_gates, inverse_of, lowered
 from tcount.errors import quoted
 
@@ -43,7 +42,7 @@ class Definition:
     width: int
     body: tuple[Call, ...] | None = None
     """None for a gate that is not expanded."""
-    scope: Mapping[str, float] = field(default_factory=dict)
+    scope: Scope = field(default_factory=dict)
     size: int = 1
     """How many gates it expands to, known without expanding it. An empty one counts too, as it takes time."""
     depth: int = 0
@@ -53,7 +52,7 @@ class Definition:
 BARRIER = Definition("barrier", (), 0)
 
 
-def resolve(node: ast.GateCall, gates: Mapping[str, Definition], scope: Mapping[str, float]) -> Call:
+def resolve(node: ast.GateCall, gates: Mapping[str, Definition], scope: Scope) -> Call:
     """The gate that a call names, with its modifiers applied and its shape checked."""
     name, power = node.name.name, 1
     if name not in gates:
@@ -85,29 +84,27 @@ def size_of(call: Call) -> int:
     return call.gate.size * max(abs(call.power), 1)
 
 
-def define(node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Mapping[str, float]) -> Definition:
+def define(node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Scope) -> Definition:
     """Calls are bound now, to gates that exist already, so no definition can reach itself."""
     parameters, qubits = tuple(p.name for p in node.parameters), {q.name: i for i, q in enumerate(node.qubits)}
     if len({*parameters, *qubits}) < len(node.parameters) + len(node.qubits):
         raise Invalid(f"the definition of {quoted(node.name.name)} uses a name twice")
     body = []
     for statement in node.body:
-        try:
+        with blaming(statement):
             if isinstance(statement, ast.GateCall):
-                call = resolve(statement, gates, {} if parameters else scope)
-                _check_names(statement.arguments, ChainMap(dict.fromkeys(parameters, 0.0), dict(scope)))
+                call = resolve(statement, gates, {name: scope[name] for name in scope.keys() - set(parameters)})
+                _check_names(statement.arguments, {**scope, **dict.fromkeys(parameters, 0.0)})
                 body.append(call._replace(qubits=_formal_qubits(statement.qubits, qubits)))
             elif isinstance(statement, ast.Barrier):
                 body.append(Call(BARRIER, [], 1, _formal_qubits(statement.operands or node.qubits, qubits)))
             elif not isinstance(statement, ast.GlobalPhase) or statement.modifiers:
                 raise unsupported(statement)
-        except Invalid as fault:
-            raise Invalid(*fault.args[:1], statement) from None
     size, depth = max(sum(map(size_of, body)), 1), 1 + max((call.gate.depth for call in body), default=0)
     return Definition(node.name.name, parameters, len(qubits), tuple(body), scope, size, depth)
 
 
-def _check_names(arguments: list[ast.Expression], scope: Mapping[str, float]) -> None:
+def _check_names(arguments: list[ast.Expression], scope: Scope) -> None:
     nodes = [node for argument in arguments for node in openqasm.walk(argument)]
     functions = {id(node.name) for node in nodes if isinstance(node, ast.FunctionCall)}
     for node in nodes:
@@ -127,7 +124,7 @@ def distinct(qubits: tuple[int, ...]) -> tuple[int, ...]:
     return qubits
 
 
-def expand(call: Call, qubits: tuple[int, ...], scope: Mapping[str, float]) -> Iterator[Operation]:
+def expand(call: Call, qubits: tuple[int, ...], scope: Scope) -> Iterator[Operation]:
     gate, values = call.gate, [value_of(argument, scope) for argument in call.arguments]
     if call.power != 1:
         once = list(expand(call._replace(power=1), qubits, scope))

@@ -1,6 +1,7 @@
 """What the adapters for Qiskit and Cirq share."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,4 +29,6 @@ def exact_gates(matrix: Any, qubits: Sequence[int]) -> list[Operation] | None:
 def optimized_operations(operations: list[Operation], epsilon: float | None) -> list[Operation]:
     settings = Settings.load()
     check_options(settings, epsilon=epsilon, time_limit=math.inf)
+    if epsilon is not None and (left := sum(operation.name == "opaque" for operation in operations)):
+        warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
     return optimized(operations, epsilon, Effort(threads=settings.threads, memory=settings.search_memory))[0]

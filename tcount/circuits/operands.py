@@ -4,11 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from openqasm import ast
 
-from tcount.circuits.angles import Invalid, integer_of, unsupported
+from tcount.circuits.angles import Invalid, Scope, integer_of, unsupported
 from tcount.circuits.circuit import Register
 from tcount.errors import quoted
-
-Scope = Mapping[str, float]
 
 
 def range_of(node: ast.Node, scope: Scope, size: int | None = None) -> Sequence[int]:

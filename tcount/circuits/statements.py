@@ -11,6 +11,7 @@ from typing import NamedTuple
 import openqasm
 from openqasm import ast
 
+from tcount.circuits.angles import Whole
 from tcount.errors import Unreadable, quoted
 from tcount.reading.decoding import too_nested
 
@@ -24,6 +25,13 @@ _PLAIN = re.compile(r'[^;{}"/\[\]()]*+(?:(?:\[[^;{}"/\[\]()]*+\])[^;{}"/\[\]()]*
 _MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|[][(){};]', re.DOTALL)
 _GOES_ON = re.compile(_SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
+# Ordinary names in version 2, which the parser takes for the keywords of version 3 unless a letter is added.
+_LATER_KEYWORDS = re.compile(
+    r"\b(?:input|output|in|for|while|else|end|return|break|continue|def|cal|defcal|box|let|extern|const|delay|nop|switch"
+    r"|case|default|qubit|bit|bool|int|uint|float|angle|complex|array|void|duration|stretch|inv|pow|ctrl|negctrl|gphase"
+    r"|true|false|readonly|mutable|pragma)\b"
+)
+_ESCAPE = "ǃ"
 
 
 class Statement(NamedTuple):
@@ -43,7 +51,8 @@ def refusal(line: int, cause: str) -> Unreadable:
 def version_of(text: str) -> tuple[int, int]:
     """The major version, and where the statement that names it ends. Version 3 need not be named."""
     if not (match := _VERSION.match(text)):
-        return 2 if re.search(r'include\s*"qelib1.inc"|\bqreg\b', text) and "stdgates.inc" not in text else 3, 0
+        is_old = re.search(r'include\s*"qelib1.inc"|\bqreg\b', text)
+        return 2 if is_old and not re.search(r"stdgates\.inc|(?:^|;)[ \t]*(?:qu)?bit\b", text, re.MULTILINE) else 3, 0
     if not re.fullmatch(r"2(\.0)?|3(\.[01])?", match[1]):
         raise refusal(text.count("\n", 0, match.end()) + 1, f"OpenQASM {quoted(match[1])} is not version 2 or 3")
     return int(match[1][0]), match.end()
@@ -86,10 +95,29 @@ def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int
 
 def _parse(source: str, version: int, line: int, max_nesting: int) -> list[ast.Statement]:
     try:
-        return openqasm.parse(f"OPENQASM {version}.0; {source}").statements
+        return _parse_2(source, line) if version == 2 else _parse_3(source)
     except openqasm.QasmError as error:
-        raise refusal(line + (error.line or 1) - 1, quoted(error.message, 120)[1:-1]) from None
+        raise refusal(line + (error.line or 1) - 1, quoted(error.message.replace(_ESCAPE, ""), 120)[1:-1]) from None
     except RecursionError:
         raise too_nested(max_nesting, f"The statement on line {line}") from None
     except (ValueError, OverflowError):
         raise refusal(line, "a number is too long") from None
+
+
+def _parse_2(source: str, line: int) -> list[ast.Statement]:
+    if "-" in source and re.search(r"\[\s*-", re.sub(r"//.*", "", source)):
+        raise refusal(line, "OpenQASM 2 has no negative indices")
+    escaped, count = _LATER_KEYWORDS.subn(rf"\g<0>{_ESCAPE}", source)
+    program = openqasm.parse(f"OPENQASM 2.0; {escaped}")
+    for node in openqasm.walk(program) if count else ():
+        if isinstance(node, ast.Identifier):
+            node.name = node.name.removesuffix(_ESCAPE)
+    return program.statements
+
+
+def _parse_3(source: str) -> list[ast.Statement]:
+    program = openqasm.parse(f"OPENQASM 3.0; {source}")
+    for node in openqasm.walk(program) if "/" in source or "**" in source else ():
+        if isinstance(node, ast.IntegerLiteral):
+            node.value = Whole(node.value)
+    return program.statements

@@ -37,6 +37,8 @@ def _statement(operation: Operation, qubits: list[str], version: int) -> str:
         text = f"{name}({_angle(operation.angle)}) {operands};"
     else:
         text = f"{operation.payload or name} {operands};"
+    if "!=" in operation.condition:  # Qiskit reads an `else`, but no `!=`.
+        return f"if({operation.condition.replace('!=', '==')}) {{}} else {{ {text} }}"
     return f"if({operation.condition}) {text}" if operation.condition else text
 
 

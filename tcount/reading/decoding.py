@@ -46,6 +46,8 @@ def text_of(data: bytes | str) -> str:
 
 
 def _decoded(data: bytes) -> str:
+    if data.startswith((b"PK\x03\x04", b"MATLAB 5", b"MATLAB 7")):
+        raise Unreadable("Workbooks, .npz and .mat files are not read. Save the matrix as CSV or .npy, or paste it.")
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     encoding = (marked or [name for zeros, name in _ZEROS if re.match(zeros, data, re.DOTALL)] or ["utf-8"])[0]
     try:

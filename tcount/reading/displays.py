@@ -15,11 +15,11 @@ def flattened(text: str) -> str:
         columns = [[line for line in part.split("\n") if line.strip()] for part in parts]
         if len({len(lines) for lines in columns}) == 1:
             return head + "\n".join("  ".join(row) for row in zip(*columns, strict=True))
-    lines = text.strip().split("\n")
-    lines = [line.strip() for line in lines]
+    title, border, rest = text.partition("⎡")
+    lines = [line.strip() for line in (border + rest).strip().split("\n")]
     is_pretty = all(len(line) > 1 and line[0] in _BORDERS and line[-1] in _BORDERS for line in lines)
     if is_pretty and len(lines) <= _MOST_LINES and len(lines[0]) <= _WIDEST and len(set(map(len, lines))) == 1:
-        return _from_sympy([line[1:-1].translate(_BRACKETS) for line in lines])
+        return title + _from_sympy([line[1:-1].translate(_BRACKETS) for line in lines])
     return text
 
 

@@ -2,7 +2,7 @@
 
 import cmath
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -10,7 +10,7 @@ import lark
 from lark.lexer import Lexer
 
 from tcount.errors import quoted
-from tcount.reading.tokens import Misread, Token, function_name
+from tcount.reading.tokens import DIALECTS, Misread, Token, function_name, tokens_of
 from tcount.reading.vocabulary import FUNCTIONS, Value
 
 _OPERATORS: dict[str, Callable[[complex, complex], complex]] = {
@@ -35,8 +35,19 @@ def evaluate(tokens: list[Token], end: int) -> list[list[Value]]:
         for suspect in (previous, token):
             if suspect.kind == "LABEL":
                 raise Misread(suspect.place, f"{quoted(suspect.text)} is not a known name") from None
-        cause = f"{quoted(token.text)} is out of place" if token.kind else "the text ends too early; is a bracket open?"
+        cause = (
+            f"{quoted(token.text)} is out of place"
+            if token.kind
+            else "the text ends too early, with a bracket or a quote still open"
+        )
         raise Misread(token.place, cause) from None
+
+
+def number_in(text: str, start: int, variables: Mapping[str, complex]) -> complex:
+    value = collapsed(evaluate(tokens_of(text, start, DIALECTS[0], variables), len(text)))
+    if isinstance(value, list):
+        raise Misread(start, "this is a list, where one number should be")
+    return value
 
 
 def collapsed(rows: list[list[Value]]) -> Value:

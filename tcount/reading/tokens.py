@@ -3,9 +3,11 @@
 A space, a comma and a semicolon each mean different things to different tools. A `Dialect` is one consistent reading.
 """
 
+import cmath
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from tcount.errors import quoted
@@ -40,15 +42,18 @@ class Token(NamedTuple):
 class Misread(Exception):
     place: int
     cause: str
+    likely: bool = True
+    """False if it more likely shows that the dialect is the wrong one than that the text is."""
 
 
 _PATTERN = r"""
   (?P<SPACE>[^\S\n]+ | \.\.\.[^\S\n]*\n | \\\n | \\[,;:!\ ] | \\q?quad | [~\u200b])
-| (?P<SKIP>(?:[\#%]|(?<![^\n])//)[^\n]* | \$ | \\[][()](?![A-Z]) | //\s*(?:MatrixForm|N)\b | ^```\w*
-    | \\(?:left|right)\b\.? | \\(?:[Bb]igg?[lr]?|displaystyle|hline|nonumber|mathrm|text|operatorname|rm)\b
+| (?P<SKIP>(?:\#(?![A-Z/0]+[?!]|N/A)|%|(?<![^\n])//)[^\n]* | \$ | \\[][()](?![A-Z]) | //\s*(?:MatrixForm|N)\b | ^```\w*
+    | \\(?:left|right)\b\.? | \\(?:[Bb]igg?[lr]?|displaystyle|hline|nonumber|mathrm|mathbf|text|operatorname|rm)\b
+    | \\(?:[hv]?phantom|label|tag)\{[^{}]*\} | \(\*[^*]*\*\) | (?<=\})[.,](?=[\s$]*(?:\Z|\\\]|\\end))
     | \\(?:begin|end)\{(?:equation|align|displaymath)\*?\}
-    | ,\s*(?:dtype|(?:in|out)put_dims|label|device)\s*=\s*(?:\([^()]*\)|[\w.'":]+))
-| (?P<OPEN>\\begin\{(?:[pbBv]?(?:small)?matrix\*?|array\}\s*\{[lcr|\ ]*)\} | [(\[{])
+    | ,\s*(?:dtype|(?:in|out)put_dims|label|device)\s*=\s*(?:[\w.]*\([^()]*\)|[\w.'":]+) | ,\s*complex(?=\s*\)))
+| (?P<OPEN>\\begin\{(?:[pbBv]?(?:small)?matrix\*?|array\}\s*\{[lcr|\ ]*)\}(?:\[[lcr]\])? | [(\[{])
 | (?P<_CLOSE>\\end\{(?:[pbBv]?(?:small)?matrix\*?|array)\} | [)\]}])
 | (?P<_ROW>\\\\(?:\[[\d.]+\w+\])? | \\cr\b | \n)
 | (?P<LABEL>\|[01]{2}[>⟩] | [<⟨][01]{2}\|)
@@ -57,7 +62,7 @@ _PATTERN = r"""
 | (?P<MULTIPLY>\.?\* | \.?//? | [×·⋅] | \\(?:cdot|times)\b)
 | (?P<ADD>[-+])
 | (?P<FRACTION>\\[dt]?frac)
-| (?P<NAME>(?:[A-Za-z]+\.)*(?:[A-Za-z]+(?:32|64|128)\b | \\?[A-Za-z_]+) | \\\[[A-Za-z]+\] | [π√])
+| (?P<NAME>\\sqrt\[\d\] | (?:[A-Za-z]+\.)*(?:[A-Za-z]+(?:32|64|128)\b | \\?[A-Za-z_]+) | \\\[[A-Za-z]+\] | [π√])
 | (?P<_CELL>[,&|])
 | (?P<SEMICOLON>;)
 | (?P<QUOTE>["'])
@@ -86,10 +91,12 @@ def tokens_of(text: str, start: int, dialect: Dialect, variables: Mapping[str, c
             result += _separator(result[-1], separators, token)
         elif result and _space_separates(tokens, index, dialect):
             result.append(Token("_CELL", " ", token.place))
-        elif token.kind in _STARTS and not token.gap:
+        elif token.kind in _STARTS:
             _check_juxtaposition(result, token)
         result.append(token)
         separators = []
+    if not latex:
+        _check_prefactor(text, result)
     return result
 
 
@@ -98,13 +105,16 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
     while place < len(text):
         match = _SCANNERS[dialect.decimal_comma or quote != ""].match(text, place)
         if match is None:
-            raise Misread(place, f"{quoted(text[place])} has no meaning here")
+            hint = "; the display is cut short, so print it in full" * text.startswith("...", place)
+            raise Misread(place, f"{quoted(text[place])} has no meaning here{hint}")
         kind, word, value = str(match.lastgroup), match.group(), 0j
         if kind == "NUMBER":
-            word = word[0] if digits_wanted else word  # \frac12 is a half.
+            word = word[0] if digits_wanted and word.isdecimal() else word  # \frac12 is a half.
             value = complex(float(re.sub(r"`[\d.]*", "", word).replace(",", ".").replace("*^", "e").replace("f", "e")))
         elif kind == "NAME":
             kind, word, value = _name(text, place, word, variables, last.kind in ("_ROW", "_CELL") or last.text == '"')
+        elif word == "," and dialect.decimal_comma:
+            raise Misread(place, "a comma cannot both mark decimals and separate entries", likely=False)
         elif kind == "SEMICOLON":
             kind = dialect.semicolon
         elif kind == "QUOTE":
@@ -126,10 +136,12 @@ def _name(
     whole, name = re.compile(r"\w*").match(text, place + len(word)), function_name(word)
     longer = word + (whole.group() if whole else "")
     if longer in variables:
+        if cmath.isnan(variables[longer]):
+            raise Misread(place, f"the definition of {quoted(longer)} could not be read")
         return "NUMBER", longer, variables[longer]
     if name in CONSTANTS:
         return "NUMBER", word + "()" * text.startswith("()", place + len(word)), CONSTANTS[name]
-    if name in FUNCTIONS and not text.startswith("\\sqrt[", place):
+    if name in FUNCTIONS:
         return "FUNCTION", word, 0
     if may_label:
         return "LABEL", longer, 0
@@ -168,8 +180,31 @@ def _space_separates(tokens: list[Token], index: int, dialect: Dialect) -> bool:
 
 
 def _check_juxtaposition(before: list[Token], token: Token) -> None:
-    """1/2i is -i/2 in MATLAB, Python and Julia, and i/2 on paper."""
-    last = [earlier for earlier in before[-3:] if earlier.text != "√"][-2:]
-    if len(last) == 2 and last[0].text in ("/", "^", "**") and last[1].kind == "NUMBER" and token.text[0] not in "[\\":
+    """Refuse what tools and people read differently. 1/2i is -i/2 in MATLAB, Python and Julia, and i/2 on paper."""
+    last = [earlier for earlier in before[-4:] if earlier.text != "√" and earlier.kind != "ADD"][-2:]
+    if last and last[-1].text.lstrip("\\").lower() in ("exp", "cos", "sin", "tan") and token.kind == "NUMBER":
+        raise Misread(last[-1].place, f"the argument of {quoted(last[-1].text)} needs brackets")
+    if not last or before[-1].kind != "NUMBER":
+        return
+    if token.gap and _is_numeral(token) and _is_numeral(before[-1]) and last[0].kind != "FRACTION":
+        raise Misread(token.place, "two numbers stand side by side, with nothing between them", likely=False)
+    if not token.gap and last[0].text in ("/", "^", "**") and not token.text.startswith(("[", "\\begin")):
         written = "".join(part.text for part in [*before[before.index(last[0]) :], token])
         raise Misread(last[0].place, f"{quoted(written)} can be read in two ways; add brackets")
+
+
+def _is_numeral(token: Token) -> bool:
+    return token.kind == "NUMBER" and token.text[0] in "0123456789."
+
+
+def _check_prefactor(text: str, tokens: list[Token]) -> None:
+    """A factor on a line of its own is meant for the whole grid, but without brackets would reach only one entry."""
+    outer, depth = [], 0
+    for before, token in pairwise([*tokens[:1], *tokens]):
+        if not depth:
+            outer.append((before, token))
+        depth += (token.kind == "OPEN") - (token.kind == "_CLOSE")
+    if any(token.kind in _SEPARATORS for _, token in outer):
+        for before, token in outer:
+            if "MULTIPLY" in (before.kind, token.kind) and "\n" in text[before.place : token.place]:
+                raise Misread(token.place, "to apply a factor to the whole matrix, put the matrix in square brackets")

@@ -54,6 +54,7 @@ FUNCTIONS: dict[str, Callable[[Value], Value]] = {
     **dict.fromkeys(_WRAPPERS.split(), lambda value: value),
     **dict.fromkeys(("sqrt", "√"), _of_number(cmath.sqrt)),
     **dict.fromkeys(("diag", "diagm", "diagonal", "diagonalmatrix"), _diagonal),
+    "sqrt[4": _of_number(lambda x: x**0.25),
     "exp": _of_number(cmath.exp),
     "cos": _of_number(cmath.cos),
     "sin": _of_number(cmath.sin),

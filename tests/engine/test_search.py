@@ -104,6 +104,16 @@ def test_a_hash_collision_refutes_nothing():
     assert not refuted_after_remembering(stack([0, 14]), np.array([0 | 1 << 4]), np.array([0 | 14 << 4]))
 
 
+def test_a_table_that_turns_out_shallower_refutes_nothing(table):
+    class Replaced:
+        depth = 8
+
+        def word_for(self, matrix, most):
+            return table.word_for(matrix, 3)[0], 3
+
+    assert len(shortest_word(word_of_gates(case_with(20, 22)).matrix(), Effort(), Replaced()).word) == 22
+
+
 def test_more_time_never_gives_a_worse_answer():
     matrix = word_of_gates(case_with(60, 66)).matrix()
     outcomes = [shortest_word(matrix, Checks(allowed)) for allowed in (0, 3, 10, 30, 60, 100, 10**6)]

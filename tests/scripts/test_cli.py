@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from pyarrow import parquet
 from qiskit.quantum_info import Operator
@@ -12,6 +13,7 @@ from qiskit.quantum_info import Operator
 import oracle
 import tcount
 from processes import TCOUNT, run, started, wait_for
+from samples import endless_qasm
 from tcount.scripts.cli import main
 
 
@@ -68,13 +70,11 @@ def test_a_refusal_is_one_line_on_standard_error(command, arguments, words):
     assert words in errors
 
 
-def test_ctrl_c_ends_a_search(rng):
-    qasm = oracle.qasm_of(oracle.random_gates(rng, 190))
+def test_ctrl_c_ends_a_search():
+    qasm = endless_qasm()
     with started(
         [*TCOUNT, "synthesize", qasm, "--time-limit", 9999, "--threads", 2], stderr=subprocess.PIPE
     ) as process:
-        import psutil
-
         wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 3)
         process.send_signal(signal.SIGINT)
         assert process.communicate(timeout=60)[1] == b"tcount: interrupted.\n"

@@ -33,7 +33,7 @@ def problem(response, status, code):
 )
 def test_every_form_of_input_gives_the_circuit(server, body):
     result = tcount.Result.from_dict(server.http.post("/synthesize", json=body).json())
-    oracle.check(result, CH, 1e-8)
+    assert (result.gates, result.global_phase) == (tcount.synthesize(CH).gates, pytest.approx(0))
     assert (result.t_count, result.guarantee, result.source) == (2, "optimal", "table")
 
 

@@ -10,16 +10,16 @@ import pytest
 import oracle
 import tcount
 from processes import free_port, serving, wait_for
-from samples import case_with
+from samples import case_with, endless_qasm
 from tcount.storage.build import build
 
 LEARNING = {"learned_size": "1MiB"}
 
 
 @pytest.fixture
-def endless(rng):
+def endless():
     """A request that no search finishes."""
-    return {"qasm": oracle.qasm_of(oracle.random_gates(rng, 190)), "time_limit": 3000}
+    return {"qasm": endless_qasm(), "time_limit": 3000}
 
 
 def is_busy(server):

@@ -48,7 +48,7 @@ def test_threads_and_memory_do_not_change_the_records(deep, tmp_path, options):
 def test_classes_that_share_a_signature_all_survive(rng, table, tmp_path, bits):
     assert build(tmp_path, 8, Options(signature_bits=bits)).layers == oracle.LAYERS[:9]
     for matrix in (random_word(rng, int(rng.integers(0, 13))).matrix() for _ in range(150)):
-        short, full = Table(tmp_path).word_for(matrix, 8), table.word_for(matrix, 8)
+        short, full = Table(tmp_path).word_for(matrix, 8)[0], table.word_for(matrix, 8)[0]
         assert (short is None) == (full is None)
         assert short is None or (len(short), short.matrix()) == (len(full), matrix)
 

@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import os
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,10 @@ import pytest
 
 import oracle
 import tcount
+from processes import run
 from samples import random_word
 from tcount.storage import blocks, manifest
+from tcount.storage.build import build
 from tcount.storage.errors import Damaged
 from tcount.storage.store import Store, seal
 from tcount.storage.table import Table
@@ -101,3 +104,18 @@ def test_a_forked_child_can_use_an_open_table():
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(tcount.synthesize, ["cs"]).get(60).source == "table"
     assert tcount.synthesize("cs").source == "table"
+
+
+@pytest.mark.parametrize("depth", [6, 7])
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_a_table_replaced_under_an_idle_reader_is_seen_whole(table_path, tmp_path, depth, rebuilt):
+    build(tmp_path, depth)
+    holder = Table(tmp_path)
+    assert holder.depth == depth
+    (tmp_path / "data.mdb").unlink()
+    if rebuilt:
+        assert run("generate", "--depth", 8, "--table", tmp_path).returncode == 0
+    else:
+        shutil.copy(table_path / "data.mdb", tmp_path)
+    assert "depth 8" in run("stats", "--table", tmp_path).stdout
+    assert holder.depth == 8

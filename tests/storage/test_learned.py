@@ -53,3 +53,9 @@ def test_a_newer_format_is_left_alone(tmp_path, word):
     before = (tmp_path / "data.mdb").read_bytes()
     Learned(tmp_path, 2**20).keep(word.matrix(), Lesson(word, 0, 1))
     assert (tmp_path / "data.mdb").read_bytes() == before
+
+
+def test_an_empty_file_becomes_a_store(tmp_path, word):
+    (tmp_path / "data.mdb").touch()
+    Learned(tmp_path, 2**20).keep(word.matrix(), Lesson(word, 0, 1))
+    assert Learned(tmp_path, 2**20).count() == 1

@@ -1,10 +1,15 @@
 """Seeded random values of the engine's own types."""
 
+from functools import cache
+
 import numpy as np
 
 import oracle
-from tcount.engine.gates import INDEX, word_of
+from tcount.engine.effort import Effort
+from tcount.engine.emission import circuit_of
+from tcount.engine.gates import GATES, INDEX, word_of
 from tcount.engine.permutations import IDENTITY, from_sources
+from tcount.engine.windows import shortened
 from tcount.engine.words import Word
 
 
@@ -18,6 +23,15 @@ def random_permutation(rng):
 
 def word_of_gates(gates):
     return word_of(np.array([INDEX[gate] for gate in gates], np.uint8))
+
+
+@cache
+def endless_qasm():
+    """A circuit within the search's range whose proof would take hours: its T-count is far above its bound."""
+    rng = np.random.default_rng(0)
+    words = (random_word(rng, 150) for _ in range(1000))
+    word = next(w for w in words if w.matrix().exponent <= 90 and len(shortened(w, Effort())) >= w.matrix().bound + 18)
+    return oracle.qasm_of([GATES[index] for index in circuit_of(word)])
 
 
 def case_with(bound, t_count):

@@ -45,3 +45,8 @@ def test_deep_circuits_get_an_honest_answer(rng):
 def test_both_ends_must_be_exact():
     with pytest.raises(tcount.NotCliffordT):
         tcount.distance("t", "rz(0.1)")
+
+
+def test_deep_circuits_of_one_class_are_no_distance_apart(rng):
+    gates = oracle.random_gates(rng, 130)
+    assert tcount.distance(oracle.qasm_of(gates), oracle.qasm_of([("h", (0,)), ("cx", (0, 1)), *gates])).t_count == 0

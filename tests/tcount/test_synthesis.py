@@ -15,7 +15,7 @@ import oracle
 import tcount
 from oracle import CH, ONE, R, X, Y, Z, check, rotation
 from processes import run
-from samples import case_with
+from samples import case_with, endless_qasm
 from tcount.resources import Resources
 from tcount.settings import Settings
 from tcount.synthesis import Synthesis
@@ -169,10 +169,10 @@ def test_an_unproved_result_is_learned_and_then_bettered(own_table):
     ]
 
 
-def test_a_stopped_search_ends_whatever_its_time_limit(rng, own_table):
+def test_a_stopped_search_ends_whatever_its_time_limit(own_table):
     stop = threading.Event()
     threading.Timer(0.2, stop.set).start()
-    job = Synthesis(Resources(Settings(table=own_table)), oracle.qasm_of(oracle.random_gates(rng, 190)), time_limit=1e9)
+    job = Synthesis(Resources(Settings(table=own_table)), endless_qasm(), time_limit=1e9)
     assert job.finish(stop).guarantee == "exact"
 
 

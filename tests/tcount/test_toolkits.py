@@ -7,9 +7,9 @@ import pytest
 import sympy
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import CHGate
+from qiskit.circuit.library import CHGate, PermutationGate
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, random_unitary
+from qiskit.quantum_info import Operator, random_clifford, random_unitary
 from qiskit.transpiler import PassManager
 
 import oracle
@@ -80,6 +80,20 @@ def test_the_pass_keeps_random_circuits(seed):
     assert Operator(PassManager([TCountOptimization()]).run(circuit)).equiv(circuit)
 
 
+def test_the_pass_looks_inside_named_and_abstract_operations():
+    inner, circuit = QuantumCircuit(1, name="inner"), QuantumCircuit(3)
+    inner.t(0)
+    circuit.append(inner, [0])
+    circuit.append(random_clifford(2, seed=1), [1, 2])
+    circuit.append(CHGate().inverse(annotated=True), [0, 1])
+    circuit.append(PermutationGate([0, 2, 1]), [0, 1, 2])
+    circuit.tdg(0)
+    result = PassManager([TCountOptimization()]).run(circuit)
+    assert set(result.count_ops()) <= set(BASIS)
+    assert t_count(result) == 2
+    assert Operator(result).equiv(circuit)
+
+
 def test_the_pass_lowers_t_and_keeps_what_it_cannot_read():
     circuit = QuantumCircuit(3, 1)
     circuit.unitary(Operator(CHGate()), [0, 1])
@@ -109,7 +123,16 @@ def test_the_transformer_respects_tags_symbols_and_measurements():
     kept.append(cirq.H(a).with_classical_controls("m"))
     circuit = cirq.Circuit(cirq.T(a), cirq.T(a) ** -1, kept)
     result = optimize_t_count(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",)))
-    assert list(result.all_operations()) == kept
+    assert result == cirq.Circuit(kept)
+
+
+def test_the_transformer_goes_deep_when_asked():
+    a = cirq.LineQubit(0)
+    circuit = cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.T(a), cirq.T(a), cirq.measure(a))))
+    (inner,) = optimize_t_count(circuit, context=cirq.TransformerContext(deep=True)).all_operations()
+    assert inner.circuit == cirq.FrozenCircuit(cirq.S(a), cirq.measure(a))
+    with pytest.warns(UserWarning, match="kept as they are"):
+        optimize_t_count(circuit, epsilon=0.1)
 
 
 def test_both_adapters_approximate_with_epsilon():

@@ -90,6 +90,11 @@ def test_epsilon_covers_the_distance_to_a_unitary():
         tcount.synthesize(rounded, epsilon=1e-6)
 
 
+def test_a_singular_matrix_is_near_no_unitary():
+    with pytest.raises(tcount.NotUnitary):
+        tcount.synthesize(np.diag([1, 1, 1, 0]), epsilon=1)
+
+
 def test_no_time_is_a_clear_error():
     with pytest.raises(tcount.TimedOut, match="time_limit"):
         tcount.synthesize(np.kron(A, B), epsilon=1e-6, time_limit=0)

@@ -147,6 +147,17 @@ def test_openqasm_3_conditions_are_kept():
     assert tcount.optimize(source).qasm.endswith(ending)
 
 
+def test_an_else_is_written_as_qiskit_reads_it():
+    source = 'include "stdgates.inc"; const int[32] n = 3; qubit[n] q; bit[2] c = measure q[0:n/2]; '
+    result = tcount.optimize(source + "if (c == 2) { x q[0]; } else { z q[1]; }")
+    assert qasm3.loads(result.qasm).count_ops() == {"measure": 2, "if_else": 2}
+
+
+def test_keywords_of_version_3_are_names_in_version_2():
+    qasm = HEADER + "opaque delay(angle) q0; qreg input[1]; delay(1/2) input[0];"
+    assert tcount.optimize(qasm).qasm.endswith("qreg input[1];\ndelay(0.5) input[0];\n")
+
+
 def test_an_opaque_gate_is_kept_as_a_fence():
     qasm = HEADER + "opaque magic(a) b;\nqreg q[1]; t q[0]; magic(0.5) q[0]; tdg q[0];"
     assert load(tcount.optimize(qasm).qasm).count_ops() == {"t": 1, "magic": 1, "tdg": 1}
@@ -174,6 +185,11 @@ def test_an_opaque_gate_is_kept_as_a_fence():
         ("pow(0.5) @ x q[0];", "whole number"),
         ("if (c == 1) { c[0] = measure q[0]; x q[1]; }", "its own block's condition"),
         ("if (int[2](c) == 3) x q[0];", "cast"),
+        ("rz(1/2*pi) q[0];", "write 1.0/2"),
+        ("for int c in [0:1] { if (c == 1) x q[0]; }", "hides a register"),
+        ("for uint[2] i in [0:5] x q[0];", "does not fit"),
+        ("gphase(foo);", "not a constant"),
+        ("qubit t;", "name of a standard gate"),
         ("delay[10ns] q;", "(delay)"),
     ],
 )

@@ -14,6 +14,7 @@ from tcount.targets import read_target
 
 EXPECTED = np.kron(ONE, oracle.S) @ CH
 FILES = sorted((oracle.DATA / "matrices").iterdir())
+GRID = "1 0 0 0\n0 1 0 0\n0 0 0 1\n0 0 1 0"
 SETTINGS = Settings()
 
 
@@ -45,6 +46,8 @@ def test_every_spelling_gives_one_circuit_in_every_encoding(path):
         (r"\frac12 i", 0.5j),
         (r"\tfrac{1}{\sqrt2}", R),
         ("sqrt(-1)", 1j),
+        (r"\sqrt[4]{-1}", R + R * 1j),
+        (r"\phantom{-}\mathbf{1}", 1),
         ("-2^2", -4),
         ("2**-1", 0.5),
         ("1/2 I", 0.5j),
@@ -72,6 +75,9 @@ def test_expressions_have_their_usual_values(entry, value):
         "| a | b | c | d |\n|--|--|--|--|\n| 1 | 0 | 0 | 0 |\n| 0 | 1 | 0 | 0 |\n|0|0|√.5|√.5|\n|0|0|√.5|-√.5|",
         "1/√2 [√2 0 0 0; 0 √2 0 0; 0 0 1 1; 0 0 1 -1]  % controlled-H",
         "1 0 0 0\n0 1 0 0\n0 0 0.70711 0.70711\n0 0 0.70711 -0.70711\nSource: my notes",
+        "Matrix:\n0,99999 0 0 0\n0 1 0 0\n0 0 0,70711+0,0i 0,70711\n0 0 0,70711 -0,70711",
+        f"import numpy as np\nn = 2\nU = np.array({CH.tolist()}, complex)\nprint(U)",
+        f"cirq.MatrixGate(np.array({CH.tolist()}, dtype=np.dtype('complex128')))",
     ],
 )
 def test_layouts_of_other_tools_are_understood(text):
@@ -149,7 +155,18 @@ def test_garbled_text_gives_a_matrix_or_a_clean_error(rng):
         (with_corner("9**9**9"), "too large"),
         (with_corner("1/0"), "divides by zero"),
         (with_corner("__import__('os')"), "not a known name"),
-        (with_corner(r"\sqrt[4]{2}"), "not a known name"),
+        (with_corner(r"\sqrt[3]{2}"), "not a known name"),
+        (with_corner("e^-iπ"), "two ways"),
+        (with_corner("cos π/4"), "needs brackets"),
+        (with_corner("1 1"), "Row 1 has 5"),
+        ("1i *\n" + GRID, "square brackets"),
+        (GRID + "\n* 1i", "square brackets"),
+        (GRID + "\n0 0 0 x", "'x' is not a known name"),
+        ("w = 1j\nw = np.conj(w)\nnp.diag([1, 1, 1, w])", "definition of 'w'"),
+        ("w = 1j\nw *= -1\nnp.diag([1, 1, 1, w])", "definition of 'w'"),
+        (f"A = {with_corner(1)}\nB = {with_corner(-1)}", "Line 2"),
+        ("phase *\n" + with_corner(1), "'phase' is not a known name"),
+        ("1,0,0,0,0,0,0,0\n" * 4, "4×8"),
         (with_corner(1) + ".T", "has no meaning"),
         (with_corner(1) + "'", "Line 1"),
         (with_corner(1)[:-1], "ends too early"),
