@@ -2,6 +2,7 @@
 
 import threading
 import time
+from functools import cache
 
 from tcount.engine.canonical import canonical_form
 from tcount.engine.distance import Bridge, bridge
@@ -55,6 +56,7 @@ class End:
 def distance_between(
     resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None
 ) -> Distance:
+    _load_kernels()
     table, start = resources.table(), time.perf_counter()
     with table_errors:
         found = _bridge(a, b, table, resources.effort(seconds, stop))
@@ -74,6 +76,12 @@ def distance_between(
         error=error,
         elapsed_ms=round(1000 * (time.perf_counter() - start), 3),
     )
+
+
+@cache
+def _load_kernels() -> None:
+    """Compiling must not come out of the time limit."""
+    bridge(Matrix.identity(), Matrix.identity(), Effort())
 
 
 def _bridge(a: End, b: End, table: Table | None, effort: Effort) -> Bridge:

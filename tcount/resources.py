@@ -8,10 +8,14 @@ from functools import cache
 import numpy as np
 
 from tcount.engine.attempts import exhaust
+from tcount.engine.canonical import canonical_form
 from tcount.engine.effort import Effort, available_cores
 from tcount.engine.emission import circuit_of
-from tcount.engine.gates import unitary_of, word_of
+from tcount.engine.gates import rotation_of, unitary_of, word_of
+from tcount.engine.hits import confirmed_hit
+from tcount.engine.matrix import Matrix
 from tcount.engine.memo import copy_entries, new_memo
+from tcount.engine.recognition import recognise
 from tcount.engine.words import Word
 from tcount.errors import InvalidRequest, TableDamaged
 from tcount.settings import Settings
@@ -40,10 +44,12 @@ table_errors = _TableErrors()
 def _load_search_kernels() -> None:
     """Compiling takes seconds the first time, which must not come out of anyone's time limit."""
     word = Word(np.array([0, 1], np.uint8)).cancelled()
-    exhaust(word.matrix(), 2, Effort())
+    matrix, circuit = word.matrix(), circuit_of(word)
+    exhaust(matrix @ Matrix.identity(), 2, Effort())
     copy_entries(new_memo(2, 2), new_memo(2, 2))
-    circuit = circuit_of(word)
-    unitary_of(circuit), word_of(circuit)
+    confirmed_hit(np.frombuffer(bytes(16), np.int64).reshape(1, 2), 0, 0, matrix, canonical_form(matrix))
+    recognise(rotation_of(unitary_of(circuit)), 1e-9)
+    word_of(circuit)
 
 
 class Resources:

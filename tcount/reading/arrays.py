@@ -76,6 +76,6 @@ def _entry(value: Any, i: int, j: int, max_nesting: int) -> complex:
 
 
 def _real(value: Any) -> float:
-    if isinstance(value, str | bool) or complex(value).imag:
+    if isinstance(value, bool) or complex(value).imag:
         raise TypeError
     return complex(value).real

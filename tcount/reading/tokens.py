@@ -69,8 +69,8 @@ _PATTERN = r"""
 """
 _POINT = r"[0-9]+(?:\.(?!\.\.)[0-9]*)? | \.[0-9]+"
 _SCANNERS = [re.compile(_PATTERN.replace("DIGITS", d), re.X | re.M) for d in (_POINT, r"[0-9]+,[0-9]+ | " + _POINT)]
-# One character for one, so that places stay true.
-_PLAIN = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//")
+# One character for one, so that places stay true. The second part is the full-width forms of ASCII.
+_PLAIN = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//") | {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 
 _SEPARATORS = ("_CELL", "_ROW")
 _ENDS = ("NUMBER", "_CLOSE", "LABEL")
@@ -95,6 +95,10 @@ def tokens_of(text: str, start: int, dialect: Dialect, variables: Mapping[str, c
             _check_juxtaposition(result, token)
         result.append(token)
         separators = []
+    blanks = {second for first, second in pairwise(result) if first.kind == second.kind == "_CELL"}
+    if 0 < len(blanks) < 4:  # One in every row is a blank column.
+        raise Misread(min(blank.place for blank in blanks), "this cell is empty; write 0 for zero")
+    result = [token for token in result if token not in blanks]
     if not latex:
         _check_prefactor(text, result)
     return result
@@ -161,9 +165,7 @@ def _separator(before: Token, separators: list[Token], after: Token) -> list[Tok
     ):
         return []
     rows = [token for token in separators if token.kind == "_ROW"]
-    if len(separators) > 1 and not rows:
-        raise Misread(separators[1].place, "this cell is empty; write 0 for zero")
-    return (rows or separators)[:1]
+    return rows[:1] or separators[:2]
 
 
 def _space_separates(tokens: list[Token], index: int, dialect: Dialect) -> bool:

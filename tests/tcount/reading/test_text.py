@@ -75,6 +75,7 @@ def test_expressions_have_their_usual_values(entry, value):
         "| a | b | c | d |\n|--|--|--|--|\n| 1 | 0 | 0 | 0 |\n| 0 | 1 | 0 | 0 |\n|0|0|√.5|√.5|\n|0|0|√.5|-√.5|",
         "1/√2 [√2 0 0 0; 0 √2 0 0; 0 0 1 1; 0 0 1 -1]  % controlled-H",
         "1 0 0 0\n0 1 0 0\n0 0 0.70711 0.70711\n0 0 0.70711 -0.70711\nSource: my notes",
+        "１;;0;0;0\n0;;1;0;0\n0;;0;√0,5;√0,5\n0;;0;√0,5;-√0,5",
         "Matrix:\n0,99999 0 0 0\n0 1 0 0\n0 0 0,70711+0,0i 0,70711\n0 0 0,70711 -0,70711",
         f"import numpy as np\nn = 2\nU = np.array({CH.tolist()}, complex)\nprint(U)",
         f"cirq.MatrixGate(np.array({CH.tolist()}, dtype=np.dtype('complex128')))",
