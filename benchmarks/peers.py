@@ -52,7 +52,8 @@ def pygridsynth_circuit(unitary: Complexes, epsilon: float) -> Any:
     import mpmath
     from pygridsynth.two_qubit_unitary_approximation import approximate_two_qubit_unitary
 
-    return approximate_two_qubit_unitary(mpmath.matrix(unitary.tolist()), str(epsilon))
+    special = unitary / np.linalg.det(unitary) ** 0.25  # With any other determinant its circuit is wrong.
+    return approximate_two_qubit_unitary(mpmath.matrix(special.tolist()), str(epsilon))
 
 
 def pygridsynth_figures(answer: Any, unitary: Complexes) -> tuple[int, int, float]:

@@ -1,5 +1,6 @@
 """Approximating a circuit's rotations two at a time. Two that commute cost hardly more T gates than one."""
 
+import heapq
 from typing import NamedTuple
 
 from tcount.approximation.approximate import approximate_z_rotations
@@ -25,13 +26,6 @@ class _Block(NamedTuple):
     condition: str = ""
 
 
-class _Waiting(NamedTuple):
-    place: int
-    number: int
-    axis: Pauli
-    angle: float
-
-
 def approximated(operations: list[Operation], epsilon: float, effort: Effort) -> tuple[list[Operation], float]:
     """Clifford+T gates for every rotation, and the sum of their errors. What one leaves unspent goes to the rest."""
     items = _paired(operations, effort)
@@ -54,50 +48,83 @@ def approximated(operations: list[Operation], epsilon: float, effort: Effort) ->
 
 
 def _paired(operations: list[Operation], effort: Effort) -> list[Operation | _Block]:
-    """Each rotation waits for a later one that it can move forward to. None moves across a fence."""
-    tableau, history = Tableau(), History()
-    items: list[Operation | _Block | None] = []
-    waiting: list[_Waiting] = []
-    for operation in operations:
-        item: Operation | _Block = operation
-        name, qubit = operation.name, operation.qubits[0] if operation.qubits else 0
-        if name in ROTATIONS:
-            effort.check()
-            turn = [Operation(gate, (qubit,), 0.0, operation.condition) for gate in ONTO_Z[name[1]]]
-            item = _Block(turn, (qubit,), (operation.angle,), operation.condition)
-        if operation.condition or not (operation.is_clifford_t or name in ROTATIONS):
-            waiting.clear()
-        elif name in ("t", "tdg"):
-            history.add(tableau.axis("z", qubit))
-        elif isinstance(item, _Block):
-            axis = tableau.axis(name[1], qubit)
-            number = history.add(axis)
-            waiting = [rival for rival in waiting[-_MOST_WAITING:] if history.is_clear(rival.axis, rival.number)]
-            if partners := [rival for rival in waiting if rival.axis[:2] != axis[:2]]:
-                partner = min(partners, key=lambda rival: len(tableau.letters(rival.axis)))
-                waiting.remove(partner)
-                history.remove(partner.number)
-                history.add(partner.axis)
-                items[partner.place], item = None, _joined(item, partner, tableau)
-            else:
-                waiting.append(_Waiting(len(items), number, axis, operation.angle))
+    """The earlier rotation of each pair moves forward to the later one."""
+    partners, tableau = _matching(_possible_pairs(operations, effort)), Tableau()
+    moving: dict[int, tuple[Pauli, float]] = {}
+    items: list[Operation | _Block] = []
+    for place, operation in enumerate(operations):
+        name, qubits, angle, condition = operation[:4]
+        if name not in ROTATIONS:
+            if operation.is_clifford_t and name[0] != "t":
+                tableau.apply(name, qubits)
+            items.append(operation)
+        elif partners.get(place, place) > place:
+            moving[partners[place]] = tableau.axis(name[1], qubits[0]), angle
         else:
-            tableau.apply(name, operation.qubits)
-        items.append(item)
-    return [item for item in items if item]
+            effort.check()
+            block = _Block(
+                [Operation(gate, qubits, 0.0, condition) for gate in ONTO_Z[name[1]]], qubits, (angle,), condition
+            )
+            items.append(_joined(block, *moving.pop(place), tableau) if place in moving else block)
+    return items
 
 
-def _joined(block: _Block, partner: _Waiting, tableau: Tableau) -> _Block:
+def _possible_pairs(operations: list[Operation], effort: Effort) -> dict[int, set[int]]:
+    """For each rotation's place, those that it can move to or that can move to it. None crosses a fence.
+
+    A rotation commutes with everything that it passes, so all the moves of any matching can be made together.
+    """
+    tableau, history = Tableau(), History()
+    axes: dict[int, Pauli] = {}
+    graph: dict[int, set[int]] = {}
+    waiting: list[tuple[int, int]] = []
+    for place, operation in enumerate(operations):
+        if operation.name in ROTATIONS and not operation.condition:
+            effort.check()
+            axes[place] = axis = tableau.axis(operation.name[1], operation.qubits[0])
+            number = history.add(axis)
+            waiting = [(other, n) for other, n in waiting[-_MOST_WAITING:] if history.is_clear(axes[other], n)]
+            graph[place] = {other for other, _ in waiting if axes[other][:2] != axis[:2]}
+            for other in graph[place]:
+                graph[other].add(place)
+            waiting.append((place, number))
+        elif not operation.is_clifford_t:
+            waiting.clear()
+        elif operation.name[0] == "t":
+            history.add(tableau.axis("z", operation.qubits[0]))
+        else:
+            tableau.apply(operation.name, operation.qubits)
+    return graph
+
+
+def _matching(graph: dict[int, set[int]]) -> dict[int, int]:
+    """Nearly a largest one, in linear time: whoever has the fewest choices left chooses first. It uses up the graph."""
+    partners: dict[int, int] = {}
+    queue = sorted((len(others), place) for place, others in graph.items())
+    while queue:
+        _, place = heapq.heappop(queue)
+        if graph[place]:
+            partner = min(graph[place], key=lambda other: (len(graph[other]), abs(other - place), other))
+            partners[place], partners[partner] = partner, place
+            for taken in (place, partner):
+                for other in graph[taken]:
+                    graph[other].discard(taken)
+                    heapq.heappush(queue, (len(graph[other]), other))
+                graph[taken] = set()
+    return partners
+
+
+def _joined(block: _Block, axis: Pauli, angle: float, tableau: Tableau) -> _Block:
     """Gather the partner's axis onto one other qubit. It commutes with the block's, so has Z there or nothing."""
     for gate in block.turn:
         tableau.apply(gate.name, gate.qubits)
-    letters = tableau.letters(partner.axis)
+    letters = tableau.letters(axis)
     other = next(qubit for qubit in letters if qubit not in block.qubits)
     gather = [Operation(name, (qubit,)) for qubit, letter in letters.items() for name in ONTO_Z[letter]]
     gather += [Operation("cx", (qubit, other)) for qubit in letters if qubit != other]
     for gate in gather:
         tableau.apply(gate.name, gate.qubits)
-    sign = tableau.axis("z", other).sign * partner.axis.sign
+    sign = tableau.axis("z", other).sign * axis.sign
     for gate in inverse_of(block.turn + gather):
         tableau.apply(gate.name, gate.qubits)
-    return _Block(block.turn + gather, (*block.qubits, other), (*block.angles, sign * partner.angle))
+    return _Block(block.turn + gather, (*block.qubits, other), (*block.angles, sign * angle))

@@ -50,7 +50,7 @@ def test_random_circuits_stay_equal_and_do_no_harm(rng):
 @pytest.mark.parametrize("epsilon", [None, 0.01])
 def test_nothing_crosses_a_fence_that_it_does_not_commute_with(rng, epsilon):
     gates = [*GATES, "rz", "rx", "ry", "rzz", "measure", "reset", "barrier", "if(c==1) h"]
-    for _ in range(10 if epsilon else 120):
+    for _ in range(25 if epsilon else 120):
         qasm = program(3, random_lines(rng, 3, 40, gates))
         result = tcount.optimize(qasm, epsilon=epsilon)
         error = oracle.distance_up_to_phase(with_fences_as_gates(result.qasm), with_fences_as_gates(qasm))
@@ -109,6 +109,14 @@ def test_commuting_rotations_share_their_t_gates(rng):
         oracle.distance_up_to_phase(Operator(load(result.qasm)).data, Operator(load(qasm)).data) <= result.error <= 1e-5
     )
     assert result.after.t_count <= 0.6 * 8 * 3 * np.log2(8 / 1e-5)
+
+
+def test_a_chain_of_triples_is_paired_across_its_links(rng):
+    triple = "rxx({0}) {3}; s q; rxx({1}) {3}; sdg q; rzz({2}) {3};"
+    qasm = program(3, [triple.format(*rng.uniform(0, 3, 3), f"q[{q}],q[{q + 1}]") for q in range(2)])
+    result = tcount.optimize(qasm, epsilon=1e-8)
+    assert oracle.distance_up_to_phase(Operator(load(result.qasm)).data, Operator(load(qasm)).data) <= 1e-8
+    assert result.after.t_count < 3.4 * 3 * np.log2(3 / 1e-8)
 
 
 def test_a_lone_qubit_and_a_conditioned_rotation_are_approximated():
