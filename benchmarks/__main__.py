@@ -1,4 +1,4 @@
-"""`python -m benchmarks NAME`. Each prints a Markdown table for docs/benchmarks.md, and uses a table of its own."""
+"""`python -m benchmarks NAME`. Each prints a Markdown table for the docs, and uses a table of its own."""
 
 import argparse
 import os

@@ -1,19 +1,23 @@
-"""One request to optimise a whole circuit, from text to text."""
+"""One request to optimise a whole circuit."""
 
+import math
 import os
 import threading
 import time
+import warnings
 from dataclasses import replace
 
-from tcount.circuits.circuit import counts_of
+from tcount.circuits.circuit import Operation, counts_of
 from tcount.circuits.passes import optimized
 from tcount.circuits.reader import read_qasm
 from tcount.circuits.writer import write_qasm
+from tcount.engine.effort import Effort
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.options import check_options
 from tcount.reading.decoding import read_file, text_of
 from tcount.resources import Resources
 from tcount.results import Optimized
+from tcount.settings import Settings
 
 
 class Optimization:
@@ -48,3 +52,12 @@ class Optimization:
             error=error,
             elapsed_ms=round(1000 * (time.perf_counter() - self._start), 3),
         )
+
+
+def optimized_operations(operations: list[Operation], epsilon: float | None) -> list[Operation]:
+    """For the Qiskit pass and the Cirq transformer, which bring operations and not text."""
+    settings = Settings.load()
+    check_options(settings, epsilon=epsilon, time_limit=math.inf)
+    if epsilon is not None and (left := sum(operation.name == "opaque" for operation in operations)):
+        warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
+    return optimized(operations, epsilon, Effort(threads=settings.threads, memory=settings.search_memory))[0]

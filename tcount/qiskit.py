@@ -3,29 +3,19 @@
 Every `transpile` imports this module to look for the plugin, so the engine is imported only on use.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation
-from qiskit.circuit.library import CXGate, PermutationGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import CXGate
 from qiskit.converters import circuit_to_dag
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator
 from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitBasisDecomposer
 from qiskit.transpiler import TransformationPass
-from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin
 
 import tcount
 
-if TYPE_CHECKING:
-    from tcount.circuits.circuit import Operation
-
 __all__ = ["TCountOptimization", "TCountSynthesis"]
-
-_STANDARD = get_standard_gate_name_mapping()
 
 
 class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
@@ -70,33 +60,20 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         self.epsilon = epsilon
 
     def run(self, dag: Any) -> Any:
-        from tcount.circuits.foreign import optimized_operations
+        from tcount.circuits.from_qiskit import STANDARD, operations_of
+        from tcount.optimization import optimized_operations
 
         index = {qubit: number for number, qubit in enumerate(dag.qubits)}
         operations = [
             operation
             for node in dag.topological_op_nodes()
-            for operation in _operations(node.op, [index[qubit] for qubit in node.qargs], node.cargs)
+            for operation in operations_of(node.op, [index[qubit] for qubit in node.qargs], node.cargs)
         ]
         result = dag.copy_empty_like()
         for name, qubits, angle, _, payload, _ in optimized_operations(operations, self.epsilon):
-            kept: Any = payload or (_STANDARD[name].base_class(angle) if name[0] == "r" else _STANDARD[name], ())
+            kept: Any = payload or (STANDARD[name].base_class(angle) if name[0] == "r" else STANDARD[name], ())
             result.apply_operation_back(kept[0], [dag.qubits[qubit] for qubit in qubits], kept[1], check=False)
         return result
-
-
-def matrix_or_operations(value: Any) -> "tuple[Any, list[Operation] | None]":
-    """For `synthesize`: the object's matrix, and its operations if it is a circuit of gates."""
-    if (width := getattr(value, "num_qubits", 2)) != 2:
-        raise tcount.InvalidRequest(f"The {type(value).__name__} acts on {width} qubits, and synthesis takes two.")
-    try:
-        matrix = Operator(value).data
-    except (QiskitError, TypeError) as error:
-        raise tcount.InvalidRequest(f"The {type(value).__name__} has no unitary: {error}") from None
-    if not isinstance(value, QuantumCircuit):
-        return matrix, None
-    operations = [operation for operation in _body(value, (0, 1)) if operation.name != "barrier"]
-    return matrix, None if any(operation.payload for operation in operations) else operations
 
 
 def _with_rotations(matrix: Any) -> Any:
@@ -105,39 +82,3 @@ def _with_rotations(matrix: Any) -> Any:
         if len(matrix) == 2
         else TwoQubitBasisDecomposer(CXGate(), euler_basis="ZYZ")(matrix)
     )
-
-
-def _body(circuit: Any, qubits: Sequence[int]) -> "Iterator[Operation]":
-    for instruction in circuit.data:
-        yield from _operations(
-            instruction.operation, [qubits[circuit.find_bit(q).index] for q in instruction.qubits], ()
-        )
-
-
-def _operations(operation: Any, qubits: Sequence[int], bits: Sequence[Any]) -> "Iterator[Operation]":
-    from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS, Operation, euler_gates, lowered
-    from tcount.circuits.foreign import exact_gates
-
-    name, where = operation.name, tuple(qubits)
-    is_standard = name in _STANDARD and isinstance(operation, _STANDARD[name].base_class)
-    expandable = not bits and not getattr(operation, "is_parameterized", lambda: False)()
-    if is_standard and name in CLIFFORD_T:
-        yield Operation(name, where)
-    elif is_standard and expandable and name in ROTATIONS:
-        yield from lowered(Operation(name, where, float(operation.params[0])))
-    elif is_standard and expandable and name in ("u", "id"):
-        yield from euler_gates(where, *map(float, operation.params or (0, 0, 0)))
-    elif (
-        isinstance(operation, UnitaryGate)
-        and len(where) == 2
-        and (gates := exact_gates(operation.to_matrix(), where[::-1])) is not None
-    ):
-        yield from gates
-    elif expandable and getattr(operation, "definition", None) is not None:
-        yield from _body(operation.definition, where)
-    elif isinstance(operation, Clifford | AnnotatedOperation | PermutationGate) and expandable:
-        (holder := QuantumCircuit(len(where))).append(operation, range(len(where)))
-        yield from _body(HighLevelSynthesis(qubits_initially_zero=False)(holder), where)
-    else:
-        known = name == "barrier" or (is_standard and name in ("measure", "reset"))
-        yield Operation(name if known else "opaque", where, payload=(operation, bits))

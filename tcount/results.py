@@ -1,5 +1,6 @@
 """What the library and the client return."""
 
+import cmath
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -27,6 +28,12 @@ def _gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
 
 def qasm_of(gates: tuple[Gate, ...]) -> str:
     return 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n' + "".join(map(_statement, gates))
+
+
+def cirq_gate(name: str) -> Any:
+    import cirq
+
+    return getattr(cirq, name[0].upper()) ** -1 if name.endswith("dg") else getattr(cirq, name.upper())
 
 
 def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
@@ -88,11 +95,10 @@ class Result:
         """A `cirq.Circuit` on line qubits 0 and 1, with the global phase. Its unitary is in order `big`."""
         import cirq
 
-        from tcount.cirq import operations_of
-
         qubits = cirq.LineQubit.range(2)
         idle = [cirq.I(qubit) for qubit in qubits if all(qubit.x not in gate.qubits for gate in self.gates)]
-        return cirq.Circuit(idle, operations_of(self, qubits))
+        gates = [cirq_gate(name).on(*(qubits[qubit] for qubit in local)) for name, local in self.gates]
+        return cirq.Circuit(idle, gates, cirq.global_phase_operation(cmath.rect(1, self.global_phase)))
 
     def __repr__(self) -> str:
         return f"<Result: {self.t_count} T, {self.cx_count} CX, {self.guarantee}, from {self.source}>"

@@ -82,11 +82,11 @@ def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | N
 def _from_toolkit(value: Any, settings: Settings) -> Target | None:
     toolkits = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
     if "qiskit" in toolkits:
-        from tcount.qiskit import matrix_or_operations
+        from tcount.circuits.from_qiskit import matrix_or_operations
 
         order: QubitOrder = "little"
     elif "cirq" in toolkits:
-        from tcount.cirq import matrix_or_operations
+        from tcount.circuits.from_cirq import matrix_or_operations
 
         order = "big"
     else:

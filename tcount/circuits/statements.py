@@ -6,13 +6,12 @@ of each one, and each distinct statement is parsed once.
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import openqasm
 from openqasm import ast
 
 from tcount.circuits.angles import Whole
-from tcount.errors import Unreadable, quoted
+from tcount.errors import TooLarge, Unreadable, quoted
 from tcount.reading.decoding import too_nested
 
 _SPACE = r"(?:\s|//[^\n]*+|/\*.*?\*/)*+"
@@ -20,8 +19,8 @@ _VERSION = re.compile(_SPACE + r"OPENQASM\s+([^;\s]*)\s*;", re.DOTALL)
 _FIRST_WORDS = re.compile(
     _SPACE + r"(OPENQASM|include|qreg|creg|qubit|gate)\b(?!\s+order)(?=[^\n]*[;{]|\s+\d)", re.DOTALL
 )
-_LEADING = re.compile(_SPACE, re.DOTALL)
-_PLAIN = re.compile(r'[^;{}"/\[\]()]*+(?:(?:\[[^;{}"/\[\]()]*+\])[^;{}"/\[\]()]*+)*+;')
+# The space before a statement, and the statement itself if it is as plain as `cx q[0], q[1];`.
+_NEXT = re.compile(_SPACE + r'(?P<plain>(?:[^;{}"/\[\]()]++|\[\d*+\])*+;|)', re.DOTALL)
 _MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|[][(){};]', re.DOTALL)
 _GOES_ON = re.compile(_SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
@@ -31,13 +30,8 @@ _LATER_KEYWORDS = re.compile(
     r"|case|default|qubit|bit|bool|int|uint|float|angle|complex|array|void|duration|stretch|inv|pow|ctrl|negctrl|gphase"
     r"|true|false|readonly|mutable|pragma)\b"
 )
+_LONGEST = 50_000
 _ESCAPE = "ǃ"
-
-
-class Statement(NamedTuple):
-    node: ast.Statement
-    line: int
-    """The line on which it starts. Spans inside `node` count from there."""
 
 
 def is_qasm(text: str) -> bool:
@@ -58,28 +52,22 @@ def version_of(text: str) -> tuple[int, int]:
     return int(match[1][0]), match.end()
 
 
-def statements_of(text: str, max_nesting: int) -> Iterator[Statement]:
+def statements_of(text: str, max_nesting: int) -> Iterator[tuple[ast.Statement, int]]:
+    """Each with the line on which it starts. The spans inside it count from there."""
     version, place = version_of(text)
     parsed: dict[str, list[ast.Statement]] = {}
     line, counted = 1, 0
-    while (start := _skip_space(text, place)) < len(text):
+    while (match := _NEXT.match(text, place)) and (start := match.start(1)) < len(text):
         line, counted = line + text.count("\n", counted, start), start
-        place = _end_of_statement(text, start, line, max_nesting)
-        source = text[start:place]
+        source = match[1] or text[start : _end_of_statement(text, start, line, max_nesting)]
+        place = start + len(source)
         if (nodes := parsed.get(source)) is None:
             nodes = parsed[source] = _parse(source, version, line, max_nesting)
         for node in nodes:
-            yield Statement(node, line)
-
-
-def _skip_space(text: str, place: int) -> int:
-    match = _LEADING.match(text, place)
-    return match.end() if match else place
+            yield node, line
 
 
 def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int:
-    if plain := _PLAIN.match(text, start):
-        return plain.end()
     depth, is_set = 0, False
     for match in _MARKS.finditer(text, start):
         mark = match.group()
@@ -94,6 +82,8 @@ def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int
 
 
 def _parse(source: str, version: int, line: int, max_nesting: int) -> list[ast.Statement]:
+    if len(source) > _LONGEST and max(map(len, source.split(";"))) > _LONGEST:
+        raise TooLarge(f"The statement on line {line} is longer than {_LONGEST:,} characters. Is a semicolon missing?")
     try:
         return _parse_2(source, line) if version == 2 else _parse_3(source)
     except openqasm.QasmError as error:

@@ -2,12 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from tcount.circuits.circuit import ROTATIONS, Operation
+from tcount.engine.effort import Effort
+from tcount.engine.emission import circuit_of
 from tcount.engine.gates import GATES, INDEX, ONE_QUBIT, unitary_of
 from tcount.engine.jit import Bytes, Complexes
+from tcount.engine.metric import phase_and_error
+from tcount.engine.search import shortest_word
+from tcount.identification import exact_matrix
+
+_ROUNDING = 1e-13
 
 
 def to_engine(gates: Iterable[Operation], first: int = 0) -> Bytes:
@@ -19,6 +27,18 @@ def to_engine(gates: Iterable[Operation], first: int = 0) -> Bytes:
 def from_engine(circuit: Bytes, qubits: Sequence[int], condition: str = "") -> list[Operation]:
     gates = (GATES[index] for index in circuit.tolist())
     return [Operation(name, tuple(qubits[qubit] for qubit in local), 0.0, condition) for name, local in gates]
+
+
+def exact_gates(matrix: Any, qubits: Sequence[int]) -> list[Operation] | None:
+    """Gates for a 4×4 matrix, whose first qubit is the most significant, if it is Clifford+T.
+
+    A toolkit's own decomposition of a bare matrix has arbitrary angles, which would hide that.
+    """
+    unitary = np.array(matrix, complex, order="C")
+    if (exact := exact_matrix(unitary, _ROUNDING)) is None:
+        return None
+    circuit = circuit_of(shortest_word(exact, Effort(deadline=0)).word)
+    return from_engine(circuit, qubits) if phase_and_error(unitary_of(circuit), unitary)[1] <= _ROUNDING else None
 
 
 def unitary_with_rotations(gates: Sequence[Operation]) -> Complexes:

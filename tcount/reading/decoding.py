@@ -42,7 +42,9 @@ def read_file(path: os.PathLike[str]) -> bytes:
 def text_of(data: bytes | str) -> str:
     """Text with plain line ends. Bytes that are no Unicode are read as Windows-1252, which can only spoil a title."""
     text = _decoded(data) if isinstance(data, bytes) else data
-    return re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text or not text.isascii():
+        text = re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text)
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
 def _decoded(data: bytes) -> str:

@@ -10,7 +10,7 @@ import lark
 from lark.lexer import Lexer
 
 from tcount.errors import quoted
-from tcount.reading.tokens import DIALECTS, Misread, Token, function_name, tokens_of
+from tcount.reading.tokens import PLAIN, Misread, Token, function_name, tokens_of
 from tcount.reading.vocabulary import FUNCTIONS, Value
 
 _OPERATORS: dict[str, Callable[[complex, complex], complex]] = {
@@ -44,7 +44,7 @@ def evaluate(tokens: list[Token], end: int) -> list[list[Value]]:
 
 
 def number_in(text: str, start: int, variables: Mapping[str, complex]) -> complex:
-    value = collapsed(evaluate(tokens_of(text, start, DIALECTS[0], variables), len(text)))
+    value = collapsed(evaluate(tokens_of(text, start, PLAIN, variables), len(text)))
     if isinstance(value, list):
         raise Misread(start, "this is a list, where one number should be")
     return value

@@ -4,12 +4,13 @@ from tcount.errors import TooLarge, Unreadable
 from tcount.reading.displays import flattened
 from tcount.reading.expressions import collapsed, evaluate, number_in
 from tcount.reading.surroundings import starts_in, without_furniture
-from tcount.reading.tokens import DIALECTS, Misread, Token, tokens_of
+from tcount.reading.tokens import Misread, Token, dialects_for, tokens_of
 from tcount.reading.vocabulary import Value
 
 # Sixteen entries need nowhere near this much, blank space aside. The limits keep a hopeless text quick to refuse.
 _MOST_CHARACTERS = 8_000
-_MOST_WITH_BLANKS = 64_000
+_MOST_WITH_BLANKS = 32_000
+_MOST_LINES = 400
 
 _INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11])
 
@@ -21,7 +22,7 @@ def read_matrix(text: str) -> list[list[Value]]:
     failures: list[tuple[tuple[int, int], str]] = []
     tried: set[tuple[Token, ...]] = set()
     for start, variables in starts_in(text):
-        for dialect in DIALECTS:
+        for dialect in dialects_for(text):
             try:
                 tokens = tuple(tokens_of(text, start, dialect, variables))
                 if tokens in tried:
@@ -49,8 +50,10 @@ def read_number(text: str, where: str) -> complex:
 
 
 def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
-    if len(text) > _MOST_WITH_BLANKS or len("".join(text.split())) > most:
-        raise TooLarge(f"The text is too long for a 4×4 matrix: it has more than {most:,} characters, spaces aside.")
+    if len(text) > _MOST_WITH_BLANKS or text.count("\n") > _MOST_LINES or len("".join(text.split())) > most:
+        raise TooLarge(
+            f"The text is too long for a 4×4 matrix: it has over {most:,} characters or {_MOST_LINES} lines."
+        )
 
 
 def _place(text: str, place: int) -> str:

@@ -7,10 +7,10 @@ import cmath
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal, NamedTuple
 
-from tcount.errors import quoted
+from tcount.errors import TooLarge, quoted
 from tcount.reading.vocabulary import CONSTANTS, FUNCTIONS
 
 
@@ -21,12 +21,19 @@ class Dialect(NamedTuple):
     semicolon: Literal["_ROW", "_CELL"]
 
 
-DIALECTS = [
-    Dialect(spaces, decimal_comma, semicolon)
-    for decimal_comma in (False, True)
-    for semicolon in ("_ROW", "_CELL")
-    for spaces in ("multiply", "separate", "numpy")
-]
+PLAIN = Dialect("multiply", False, "_ROW")
+
+
+def dialects_for(text: str) -> list[Dialect]:
+    """Those that can read the text differently, the likelier first."""
+    return [
+        Dialect(spaces, decimal_comma, semicolon)
+        for decimal_comma in (False, True)
+        for semicolon in ("_ROW", "_CELL")
+        for spaces in ("multiply", "separate", "numpy")
+        if (semicolon == "_ROW" or ";" in text.translate(_TO_ASCII))
+        and (not decimal_comma or re.search(r"\d,\d", text))
+    ]
 
 
 class Token(NamedTuple):
@@ -70,8 +77,9 @@ _PATTERN = r"""
 _POINT = r"[0-9]+(?:\.(?!\.\.)[0-9]*)? | \.[0-9]+"
 _SCANNERS = [re.compile(_PATTERN.replace("DIGITS", d), re.X | re.M) for d in (_POINT, r"[0-9]+,[0-9]+ | " + _POINT)]
 # One character for one, so that places stay true. The second part is the full-width forms of ASCII.
-_PLAIN = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//") | {0xFEE0 + code: code for code in range(0x21, 0x7F)}
+_TO_ASCII = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//") | {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 
+_MOST_TOKENS = 1000
 _SEPARATORS = ("_CELL", "_ROW")
 _ENDS = ("NUMBER", "_CLOSE", "LABEL")
 _STARTS = ("NUMBER", "OPEN", "FUNCTION", "FRACTION", "LABEL")
@@ -79,7 +87,9 @@ _STARTS = ("NUMBER", "OPEN", "FUNCTION", "FRACTION", "LABEL")
 
 def tokens_of(text: str, start: int, dialect: Dialect, variables: Mapping[str, complex]) -> list[Token]:
     """The tokens from a place on, with exactly one separator between neighbouring entries."""
-    tokens = list(_scan(text.translate(_PLAIN), start, dialect, variables))
+    tokens = list(islice(_scan(text.translate(_TO_ASCII), start, dialect, variables), _MOST_TOKENS))
+    if len(tokens) == _MOST_TOKENS:
+        raise TooLarge(f"The text is too long for a 4×4 matrix: it has {_MOST_TOKENS:,} symbols or more.")
     latex = any(token.text.startswith(("\\\\", "\\cr")) for token in tokens)
     result: list[Token] = []
     separators: list[Token] = []

@@ -216,6 +216,7 @@ def test_faults_are_refused_with_their_line(statement, words):
         "pow(1000000000) @ t q;",
         "rz(" + "(" * 101 + "1" + ")" * 101 + ") q;",
         "rz(" + "-" * 5000 + "1) q;",
+        "rz(" + "1+" * 30_000 + "1) q;",
         "qubit[1000000000] wide;",
     ],
 )

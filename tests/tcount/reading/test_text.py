@@ -187,7 +187,9 @@ def test_refusals_give_the_place_and_the_cause(text, words):
     assert words in refusal.value.detail
 
 
-@pytest.mark.parametrize("text", ["(" * 101 + "1" + ")" * 101, "1 " * 9000, with_corner("-" * 9000 + "1")])
+@pytest.mark.parametrize(
+    "text", ["(" * 101 + "1" + ")" * 101, "1 " * 9000, "1," * 900, "a\n" * 500, with_corner("-" * 9000 + "1")]
+)
 def test_endless_text_is_too_large(text):
     with pytest.raises(tcount.TooLarge):
         read(text)
