@@ -6,10 +6,12 @@ import tracemalloc
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
 import pyzx
 
 import tcount
 from benchmarks.measuring import duration, heading, row, timed
+from benchmarks.targets import qasm_for, random_word
 from tcount.circuits.circuit import counts_of
 from tcount.circuits.merging import merged
 from tcount.circuits.reader import read_qasm
@@ -33,15 +35,18 @@ def run(options: Namespace) -> None:
         valid.append(path)
         their_seconds, theirs = _pyzx_within_limit(path)
         totals = [totals[0] + seconds, totals[1] + their_seconds] if theirs else totals
-        t_counts = result.before.t_count, _merged_t_count(path), result.after.t_count, theirs or ""
+        t_counts = result.before.t_count, _merged_t_count(path.read_text()), result.after.t_count, theirs or ""
         their_time = duration(their_seconds) if theirs else f"over {_PYZX_SECONDS} s"
         row(path.stem, *t_counts, result.before.cx_count, result.after.cx_count, duration(seconds), their_time)
     print(f"\nOn the circuits that both finish: {duration(totals[0])}, and PyZX {duration(totals[1])}")
+    deep = qasm_for(random_word(np.random.default_rng(6), 1000))
+    first, second = _merged_t_count(deep), tcount.optimize(deep).after.t_count
+    print(f"\nA random two-qubit circuit of 1,000 T: {first} after merging, and {second} after windows")
     _growth(valid[-1])
 
 
-def _merged_t_count(path: Path) -> int:
-    operations, t_count = read_qasm(path.read_text(), Settings.load()).operations, math.inf
+def _merged_t_count(qasm: str) -> int:
+    operations, t_count = read_qasm(qasm, Settings.load()).operations, math.inf
     while t_count > (t_count := counts_of(operations).t_count):
         operations = merged(operations, Effort())
     return int(t_count)

@@ -42,7 +42,9 @@ def run(_: Namespace) -> None:
     with _server(uvicorn) as (floor, _process), _server([*TCOUNT, "serve"]) as (url, process):
         _wrk(url, hits, 2)
         before = process.memory_info().rss
-        pairs = [(_wrk(floor, hits, 8), _wrk(url, hits, 8)) for _ in range(5)]
+        pairs: list[tuple[tuple[float, float], tuple[float, float]]] = []
+        while (served := sum(8 * ours[0] for _, ours in pairs)) < 100_000 or len(pairs) < 5:
+            pairs.append((_wrk(floor, hits, 8), _wrk(url, hits, 8)))
         after = process.memory_info().rss
         with _started_wrk(url, deep, 14, connections=20):
             time.sleep(2)
@@ -52,8 +54,7 @@ def run(_: Namespace) -> None:
     for name, runs in (("empty FastAPI route", [p[0] for p in pairs]), ("table hits", [p[1] for p in pairs])):
         row(name, f"{median(r[0] for r in runs):,.0f}", f"{median(r[1] for r in runs):.1f} ms")
     row("table hits, search queue full", f"{crowded[0]:,.0f}", f"{crowded[1]:.1f} ms")
-    print(f"\nHits over empty, median of 5 pairs: {median(ours[0] / theirs[0] for theirs, ours in pairs):.2f}")
-    served = sum(8 * ours[0] for _, ours in pairs)
+    print(f"\nHits over empty, median of the pairs: {median(ours[0] / theirs[0] for theirs, ours in pairs):.2f}")
     print(f"Memory: {before / 1e6:.1f} MB, then {after / 1e6:.1f} MB after {served:,.0f} requests")
     print(f"The server counted {figures['by_source']} and {figures['by_error']}")
 

@@ -26,8 +26,9 @@ def _give_way() -> None:
 
 
 class Pool:
-    def __init__(self, name: str, threads: int, queue: int) -> None:
-        self._executor = ThreadPoolExecutor(threads, name, _give_way)
+    def __init__(self, name: str, threads: int, queue: int, *, gives_way: bool = False) -> None:
+        """Work that mostly holds the GIL should not give way: the loop would only wait for it the longer."""
+        self._executor = ThreadPoolExecutor(threads, name, _give_way if gives_way else None)
         self._name, self._room = name, threads + queue
         self._stops: set[threading.Event] = set()
         self._closing = False

@@ -22,7 +22,7 @@ from tcount.targets import Target
 
 R = TypeVar("R")
 
-_READERS, _WAITING_READS = 4, 256
+_READERS, _WAITING_READS = 2, 256
 _LIGHT_BODY, _LIGHT_TEXT = 2048, 64
 # Once a batch's time is used up, its remaining items get their first guesses for this many seconds more.
 _OVERTIME = 5
@@ -32,7 +32,7 @@ class Work:
     def __init__(self, settings: ServiceSettings) -> None:
         self.settings, self.resources = settings, Resources(settings)
         self.reading = Pool("reading", _READERS, _WAITING_READS)
-        self.searching = Pool("search", settings.searches, settings.queue)
+        self.searching = Pool("search", settings.searches, settings.queue, gives_way=True)
 
     async def synthesize(self, request: Request, asked: SynthesizeRequest, body_size: int) -> Result:
         value = asked.unitary

@@ -21,7 +21,7 @@ from tcount.storage.table import Table
 # About two milliseconds of search. Anything quicker costs less to repeat than to store.
 _WORTH_LEARNING = 10_000
 # Past this exponent a search has little room for wrong steps, and windows do better first.
-_ROOMY_EXPONENT = 90
+ROOMY_EXPONENT = 90
 # The bound of a word this long takes a tenth of a second, and is worked out whatever the time limit.
 _ALWAYS_BOUNDED = 10_000
 
@@ -35,8 +35,9 @@ class Answer(NamedTuple):
 class ExactProblem:
     """The search runs on the class's canonical form, so every member gets the same word, whatever was asked before."""
 
-    def __init__(self, matrix: Matrix, table: Table | None, learned: Learned) -> None:
+    def __init__(self, matrix: Matrix, table: Table | None, learned: Learned, known: Word | None = None) -> None:
         self._form, self._table, self._learned = canonical_form(matrix), table, learned
+        self._known = None if known is None else known.permuted(self._form.left, self._form.right)
         self.lower_bound = matrix.bound
 
     def look_up(self) -> Answer | None:
@@ -51,16 +52,15 @@ class ExactProblem:
 
     def search_briefly(self) -> Answer | None:
         """What `search` would answer, if that takes less than a millisecond."""
-        search = Search(self._form.matrix, self._table, None, self.lower_bound)
+        search = Search(self._form.matrix, self._table, self._known, self.lower_bound)
         search.run(Effort(time.monotonic() + 0.0005))
         if search.best is None or len(search.best) > search.lower_bound or search.nodes >= _WORTH_LEARNING:
             return None
         return self._answer(search.best, search.lower_bound, "search")
 
-    def search(self, effort: Effort, seconds: float, known: Word | None = None) -> Answer:
+    def search(self, effort: Effort, seconds: float) -> Answer:
         """`seconds` is the time limit. An unproved lesson is searched again only with more time than it had."""
-        form, matrix = self._form, self._form.matrix
-        known = None if known is None else known.permuted(form.left, form.right)
+        matrix, known = self._form.matrix, self._known
         lesson = self._learned.recall(matrix)
         if lesson and (known is None or len(lesson.word) <= len(known)):
             if len(lesson.word) == lesson.lower_bound or seconds <= lesson.seconds * (1 + 1e-6):
@@ -84,9 +84,9 @@ def shortest_equal(word: Word, table: Table | None, learned: Learned, effort: Ef
         allowance = effort if len(word) > _ALWAYS_BOUNDED else Effort(math.inf)
         wide = wide_matrix(word, allowance)
         matrix, bound = wide.narrowed(), wide_bound(wide, allowance)
-    if matrix is None or matrix.exponent > _ROOMY_EXPONENT:
+    if matrix is None or matrix.exponent > ROOMY_EXPONENT:
         word = shortened(word, effort, bound)
     if matrix is None:
         return Answer(word, bound, "search")
-    problem = ExactProblem(matrix, table, learned)
-    return problem.look_up() or problem.search(effort, seconds, word)
+    problem = ExactProblem(matrix, table, learned, word)
+    return problem.look_up() or problem.search(effort, seconds)

@@ -1,6 +1,5 @@
 """One request, from its input to a checked circuit. The library, the command and the service all come through here."""
 
-import math
 import threading
 import time
 from contextlib import suppress
@@ -12,7 +11,7 @@ from tcount.engine.gates import GATES, counts_of, unitary_of
 from tcount.engine.jit import Bytes
 from tcount.engine.metric import phase_and_error
 from tcount.errors import InvalidRequest, TimedOut
-from tcount.exact import Answer, ExactProblem, shortest_equal
+from tcount.exact import ROOMY_EXPONENT, Answer, ExactProblem, shortest_equal
 from tcount.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.options import DEFAULT_TIME_LIMIT, check_options
 from tcount.resources import Resources, table_errors
@@ -61,8 +60,11 @@ class Synthesis:
         self._resources, self._epsilon, self.time_limit = resources, epsilon, min(time_limit, 1e12)
         self._target = target = target_of(resources, unitary, qasm, qubit_order, stop)
         self._problem: ExactProblem | None = None
-        self._tolerance = math.inf
-        if target.word is None:
+        self._tolerance = 0.0
+        if target.word is not None:
+            if len(word := target.word.cancelled()) <= ROOMY_EXPONENT:
+                self._problem = ExactProblem(word.matrix(), resources.table(), resources.learned, word)
+        else:
             self._tolerance = unitary_within(target.unitary, tolerance, epsilon)
             if matrix := exact_matrix(target.unitary, self._tolerance):
                 self._problem = ExactProblem(matrix, resources.table(), resources.learned)
@@ -112,12 +114,14 @@ class Synthesis:
             answer = shortest_equal(
                 word, resources.table(), resources.learned, resources.effort(seconds, stop), seconds
             )
-        if len(word) == len(answer.word) and _cx_count(circuit_of(word)) < _cx_count(circuit_of(answer.word)):
-            answer = answer._replace(word=word)
-        return self._checked(answer, _CERTAINLY_WRONG)
+        return self._exact_result(answer)
 
     def _exact_result(self, answer: Answer) -> Result | None:
-        """Recognition is generous, so the circuit may still lie outside the tolerance."""
+        if (word := self._target.word) is not None:
+            if len(word) == len(answer.word) and _cx_count(circuit_of(word)) < _cx_count(circuit_of(answer.word)):
+                answer = answer._replace(word=word)
+            return self._checked(answer, _CERTAINLY_WRONG)
+        # Recognition is generous, so the circuit may still lie outside the tolerance.
         result = self._checked(answer, 16 * self._tolerance + _CERTAINLY_WRONG)
         if result.error <= self._tolerance:
             return result

@@ -23,7 +23,7 @@ def endless():
 
 
 def is_busy(server):
-    return server.http.post("/synthesize", content="qreg q[2]; t q[0];").status_code == 503
+    return server.http.post("/optimize", content="qreg q[2]; t q[0];").status_code == 503
 
 
 def occupy(server, body):
@@ -50,7 +50,8 @@ def test_a_full_queue_is_busy_but_lookups_go_on_and_sigterm_answers_everyone(tmp
         wait_for(lambda: is_busy(server))
         refused = server.http.post("/synthesize", json=endless)
         assert (refused.json()["code"], refused.headers["retry-after"]) == ("busy", "1")
-        assert server.http.post("/synthesize", content="ch").json()["source"] == "table"
+        for lookup in ("ch", "qreg q[2]; t q[0];"):
+            assert server.http.post("/synthesize", content=lookup).json()["source"] == "table"
         assert server.http.get("/health").json() == {"status": "ok"}
         server.process.terminate()
         assert waiting.result().json()["guarantee"] == "exact"
