@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -102,7 +103,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (tcount.TCountError, StorageError) as error:
         problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
         code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
-        print(f"tcount: {problem}{code}", file=sys.stderr)
+        message = re.sub(r"`(epsilon|tolerance|time_limit)`", lambda m: f"--{m[1].replace('_', '-')}", str(problem))
+        print(f"tcount: {message.replace(', in `qasm`', '')}{code}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("tcount: interrupted.", file=sys.stderr)

@@ -65,6 +65,8 @@ def create_app() -> FastAPI:
 async def _routing_problem(_: Request, error: HTTPException) -> Response:
     status = HTTPStatus(error.status_code)
     code, detail = status.name.lower(), "This path and method name no route. See /docs for those that there are."
+    if allowed := (error.headers or {}).get("Allow"):
+        detail = f"This route takes {allowed}."
     problem = {"type": f"urn:tcount:{code}", "title": status.phrase, "status": status, "code": code, "detail": detail}
     return JSONResponse(problem, status, error.headers, PROBLEM)
 

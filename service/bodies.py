@@ -54,6 +54,8 @@ def validate(kind: type[M], fields: Any) -> M:
         name = quoted(".".join(map(str, first["loc"])) or "request")
         if first["type"] == "extra_forbidden":
             raise InvalidRequest(f"{name} is not a field. See /docs for those that there are.") from None
+        if first["type"] == "model_type":
+            raise InvalidRequest(f'{name} must be an object, such as {{"unitary": "ch"}}.') from None
         raise InvalidRequest(f"{name} is invalid: {first['msg']}.") from None
 
 

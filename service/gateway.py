@@ -80,7 +80,7 @@ def _authorize(scope: Scope, key: bytes) -> None:
         with suppress(ValueError):
             given = base64.b64decode(given).partition(b":")[2]
     if not (hmac.compare_digest(given.strip(), key) or hmac.compare_digest(headers.get(b"x-api-key", b""), key)):
-        raise Unauthorized("This server needs its API key. Send the header `Authorization: Bearer KEY`.")
+        raise Unauthorized("This server needs its API key. Send `Authorization: Bearer KEY`, or set TCOUNT_API_KEY.")
 
 
 @lru_cache(maxsize=1)

@@ -83,11 +83,11 @@ class Work:
         limits = [part.time_limit for part in (asked, asked.a, asked.b) if part.time_limit is not None]
         seconds = self._seconds(max(limits, default=None), DEFAULT_TIME_LIMIT)
 
-        def end(side: ExactRequest, stop: threading.Event) -> End:
+        def end(name: str, side: ExactRequest, stop: threading.Event) -> End:
             check_options(self.settings, tolerance=side.tolerance, time_limit=seconds)
-            return End(self._target(side, stop), side.tolerance)
+            return End(self._target(side, stop), side.tolerance, name)
 
-        a, b = await self.reading.run(request, lambda stop: (end(asked.a, stop), end(asked.b, stop)))
+        a, b = await self.reading.run(request, lambda stop: (end("a", asked.a, stop), end("b", asked.b, stop)))
         return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
 
     async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:

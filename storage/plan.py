@@ -38,10 +38,15 @@ class Plan(NamedTuple):
 def expected_classes(manifest: Manifest, layer: int) -> int:
     if layer < len(manifest.layers):
         return manifest.layers[layer]
-    if manifest.rooted:
-        known, growth = manifest.layers if len(manifest.layers) > 3 else (1, 15, 165, 1695), _ROOTED_GROWTH
-    else:
-        known, growth = IDENTITY_LAYERS, _IDENTITY_GROWTH
+    from_identity = _extended(IDENTITY_LAYERS, _IDENTITY_GROWTH, layer + manifest.root.bound)
+    if not manifest.rooted:
+        return from_identity
+    # A shallow root has fewer neighbours than a generic one, and reaches no further than the identity's layers do.
+    known = manifest.layers if len(manifest.layers) > 3 else (1, 15, 165, 1695)
+    return min(_extended(known, _ROOTED_GROWTH, layer), from_identity)
+
+
+def _extended(known: tuple[int, ...], growth: float, layer: int) -> int:
     return known[layer] if layer < len(known) else round(known[-1] * growth ** (layer + 1 - len(known)))
 
 

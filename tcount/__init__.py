@@ -9,6 +9,7 @@ The names in `__all__` are the public interface. Every submodule but `tcount.qis
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tcount.errors import (
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
     from tcount.api import distance, optimize, synthesize
     from tcount.client import Client
     from tcount.results import Counts, Distance, Gate, Optimized, Result
+
+# In a checkout, Python finds this folder before any installed copy, and the subpackages lie beside it.
+if not (Path(__file__).parent / "engine").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 __version__ = "0.1.0"
 __all__ = [

@@ -65,7 +65,10 @@ def distance(
 
     resources = _resources(table)
     check_options(resources.settings, tolerance=tolerance, time_limit=time_limit)
-    ends = [End(read_target(value, qubit_order, resources.settings), tolerance) for value in (a, b)]
+    ends = [
+        End(read_target(value, qubit_order, resources.settings), tolerance, name)
+        for name, value in (("a", a), ("b", b))
+    ]
     return distance_between(resources, ends[0], ends[1], time_limit)
 
 

@@ -34,13 +34,17 @@ _MOST_EXPONENTS = 100
 class End:
     """One of the two targets. Making one refuses what is not exactly Clifford+T."""
 
-    def __init__(self, target: Target, tolerance: float | None) -> None:
+    def __init__(self, target: Target, tolerance: float | None, name: str) -> None:
         self.unitary, self.word = target.unitary, None if target.word is None else target.word.cancelled()
         if self.word is None:
             self.tolerance = unitary_within(target.unitary, tolerance, None)
             self.matrix = exact_matrix(target.unitary, self.tolerance)
             if self.matrix is None:
-                raise not_exact(target.unitary, self.tolerance)
+                kind = type(not_exact(target.unitary, self.tolerance))
+                raise kind(
+                    f"{name} is not exactly a two-qubit Clifford+T unitary, as it must be here. "
+                    "If it is rounded, give more digits; if it is deep, send it as a circuit."
+                )
             self.bound = self.matrix.bound
         elif len(self.word) > _LONGEST:
             raise TooLarge(f"`distance` takes circuits of up to {_LONGEST:,} T gates.")

@@ -32,7 +32,7 @@ def target_of(
     resources: Resources, unitary: Any, qasm: str | None, qubit_order: QubitOrder, stop: threading.Event | None
 ) -> Target:
     if (unitary is None) == (qasm is None):
-        raise InvalidRequest("Give either `unitary` or `qasm`, and not both.")
+        raise InvalidRequest("Give either `unitary` or `qasm`" + (", not both." if qasm is not None else "."))
     if qasm is None:
         return read_target(unitary, qubit_order, resources.settings, stop)
     if not isinstance(qasm, str) or qubit_order not in ("big", "little"):

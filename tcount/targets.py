@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from contextlib import suppress
 from threading import Event
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from tcount.engine.effort import Effort
 from tcount.engine.gates import unitary_of, word_of
 from tcount.engine.jit import Complexes
 from tcount.engine.words import Word
-from tcount.errors import InvalidRequest, Unreadable
+from tcount.errors import InvalidRequest, Unreadable, quoted
 from tcount.reading.arrays import matrix_of
 from tcount.reading.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.reading.names import named_gate
@@ -67,6 +68,8 @@ def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | N
         raise Unreadable("The input is empty. Give a 4×4 matrix, a gate's name or an OpenQASM circuit.")
     if is_qasm(text):
         return circuit_target(text, order, settings, stop)
+    if re.fullmatch(r"[\w/\\:~.-]{0,200}[^\W\d]\w{0,50}\.[A-Za-z]{1,4}", text):
+        raise Unreadable(f"{quoted(text)} looks like a file's name. Send the file's contents, or pass a Path.")
     check_size(text)
     check_nesting(text.encode(errors="replace"), settings.max_nesting)
     if (gate := named_gate(text.strip().strip('"'))) is not None:

@@ -13,7 +13,7 @@ from tcount.targets import read_target
 def warm_up(resources: Resources) -> None:
     Synthesis(resources, "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 i]").finish()
     Synthesis(resources, qasm="qreg q[2]; t q[0]; cz q[0], q[1];").finish()
-    a, b = (End(read_target(name, "big", resources.settings), None) for name in ("t", "cs"))
+    a, b = (End(read_target(name, "big", resources.settings), None, name) for name in ("t", "cs"))
     distance_between(resources, a, b, 1)
 
 

@@ -40,3 +40,8 @@ def test_each_folder_imports_only_from_those_above_it():
                 assert module.startswith(allowed.get(folder, "tcount")), path
                 assert not module.startswith("tcount.scripts"), path
                 assert folder == "service" or not module.startswith("tcount.service"), path
+
+
+def test_the_checkout_imports_whatever_is_installed():
+    command = [sys.executable, "-S", "-c", "import tcount.storage.errors as module; print(module.__file__)"]
+    assert subprocess.check_output(command, cwd=ROOT, text=True).strip() == str(ROOT / "storage" / "errors.py")

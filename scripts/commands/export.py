@@ -16,6 +16,8 @@ def run(options: Namespace) -> None:
     depth = table.depth if options.depth is None else options.depth
     if depth > table.depth:
         raise InvalidRequest(f"The table ends at depth {table.depth}. Run `tcount generate --depth {depth}` first.")
+    if not options.format and options.output and options.output.suffix not in ("", ".jsonl", ".json", ".parquet"):
+        raise InvalidRequest("Export writes .jsonl or .parquet. Name the file so, or pass --format.")
     is_parquet = options.format == "parquet" or (not options.format and str(options.output).endswith(".parquet"))
     if is_parquet and options.output is None and sys.stdout.isatty():
         raise InvalidRequest("Parquet is binary. Name a file with -o.")

@@ -14,7 +14,7 @@ from tcount.reading.text import read_number
 from tcount.reading.vocabulary import FUNCTIONS
 
 _NAME = re.compile(
-    r"(?P<name>[a-z√][a-z√ _-]{0,30}?)\s*(?:\((?P<angle>[^\[\]\n]*)\))?(?:\s+on\s+qubit\s+(?P<qubit>[01]))?"
+    r"(?P<name>[a-z√][a-z√ _-]{0,30}?)\s*(?:\((?P<angle>[^\[\]\n]*)\))?(?:\s+on\s+qubit\s+(?P<qubit>\d+))?"
 )
 _R = 2**-0.5
 
@@ -61,6 +61,10 @@ def named_gate(text: str) -> Complexes | None:
         return None
     name = re.sub(r"[ _-]", "", match["name"]).replace("√", "sqrt").replace("controlled", "c")
     known = _FIXED if match["angle"] is None else _WITH_ANGLE
+    if match["qubit"] not in (None, "0", "1"):
+        raise Unreadable("The qubits are numbered 0 and 1.")
+    if match["angle"] is None and (name in _WITH_ANGLE or name.removeprefix("c") in _WITH_ANGLE):
+        raise Unreadable(f"The gate {name} needs an angle, as in {name}(pi/4).")
     controlled = name not in known and name.startswith("c")
     gate: Any = known.get(name[controlled:])
     if gate is not None and match["angle"] is not None:

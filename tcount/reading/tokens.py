@@ -120,6 +120,7 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
         match = _SCANNERS[dialect.decimal_comma or quote != ""].match(text, place)
         if match is None:
             hint = "; the display is cut short, so print it in full" * text.startswith("...", place)
+            hint += "; apply any transpose or method before pasting" * bool(re.match(r"\.[A-Za-z']", text[place:]))
             raise Misread(place, f"{quoted(text[place])} has no meaning here{hint}")
         kind, word, value = str(match.lastgroup), match.group(), 0j
         if kind == "NUMBER":

@@ -54,6 +54,10 @@ def test_every_format_is_the_same_circuit_here_and_through_a_server(command, ser
     [
         (["synthesize", "ct"], "[needs_ancilla]"),
         (["synthesize", "missing.txt"], "no file 'missing.txt'"),
+        (["synthesize", "rz(1)"], "Pass --epsilon"),
+        (["synthesize", "crz"], "needs an angle"),
+        (["distance", "t", "ct"], "b is not exactly"),
+        (["export", "-o", "classes.csv"], ".jsonl or .parquet"),
         (["distance", "t", "nonsense"], "known gate"),
         (["optimize", "missing.qasm"], "cannot be read"),
         (["generate", "--depth", "99"], "from 0 to 15"),
