@@ -41,8 +41,15 @@ def synthesize(
     >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
     <Result: 3 T, 2 CX, optimal, from table>
     """
-    options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
-    return Synthesis(_resources(table), unitary, qasm=qasm, **options).finish()  # type: ignore[arg-type]
+    return Synthesis(
+        _resources(table),
+        unitary,
+        qasm=qasm,
+        qubit_order=qubit_order,
+        tolerance=tolerance,
+        epsilon=epsilon,
+        time_limit=time_limit,
+    ).finish()
 
 
 def distance(

@@ -53,8 +53,10 @@ class End:
             self.matrix, self.bound, self.tolerance = wide.narrowed(), wide_bound(wide, Effort()), FULL_PRECISION
 
     def some_word(self) -> Word:
-        assert self.word is not None or self.matrix is not None
-        return self.word if self.word is not None else shortest_word(self.matrix, Effort(0)).word  # type: ignore[arg-type]
+        if self.word is not None:
+            return self.word
+        assert self.matrix is not None
+        return shortest_word(self.matrix, Effort(0)).word
 
 
 def distance_between(

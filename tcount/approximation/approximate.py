@@ -1,7 +1,7 @@
 """A short word within a distance of a unitary."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -41,12 +41,14 @@ def approximate(unitary: Complexes, epsilon: float, effort: Effort, below: int |
             "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
         )
 
-    best = min(_exact_nearby(rotation, error, effort, below), key=len, default=None)
-    ceiling = math.inf if below is None and best is None else below if best is None else len(best)
+    ceiling = math.inf if below is None else below
+    best = min(_exact_nearby(rotation, error, effort, ceiling), key=len, default=None)
+    if best is not None:
+        ceiling = min(ceiling, len(best))
     scales = {min(error, _LOOSEST) * scale for scale in (2, 0.5, 0.05)} | {1e-14}
     options = ((factors, small) for small in sorted(scales) for factors in factorings(rotation, small))
-    word = _best_of(rotation, options, error, effort, ceiling or 0)
-    return word if word is not None and len(word) < (ceiling or 0) else best
+    word = _best_of(rotation, options, error, effort, ceiling)
+    return word if word is not None and len(word) < ceiling else best
 
 
 def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Effort) -> tuple[Bytes, float]:
@@ -55,7 +57,7 @@ def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Eff
         Turn(3 * qubit, 3 * qubit + 1, math.atan2(math.sin(a), math.cos(a))) for qubit, a in enumerate(angles)
     ]
     rotation, allowed = product_of(turn.matrix for turn in turns), max(error - _MARGIN / 4, error / 2)
-    word = _best_of(rotation, iter([(turns, 0.0), (turns, min(allowed, _LOOSEST))]), allowed, effort, math.inf)
+    word = _best_of(rotation, [(turns, 0.0), (turns, min(allowed, _LOOSEST))], allowed, effort, math.inf)
     assert word is not None
     circuit, first, second = circuit_of(word), angles[0], (*angles, 0.0)[1]
     target = np.asarray(np.kron(rz(first), rz(second)), complex)
@@ -64,7 +66,7 @@ def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Eff
     return circuit, measured
 
 
-def _exact_nearby(rotation: Floats, error: float, effort: Effort, below: int | None) -> Iterator[Word]:
+def _exact_nearby(rotation: Floats, error: float, effort: Effort, ceiling: float) -> Iterator[Word]:
     """The nearest Clifford, and whatever exact matrices the entries round to."""
     rows, columns = linear_sum_assignment(-np.abs(rotation))
     clifford = from_sources([(int(j), int(np.sign(rotation[i, j]))) for i, j in zip(rows, columns, strict=True)])
@@ -72,15 +74,15 @@ def _exact_nearby(rotation: Floats, error: float, effort: Effort, below: int | N
         yield Word(NO_STEPS, clifford)
     exponent = 0
     while matrix := recognise(rotation, 2 * error, exponent):
-        if rotation_distance(matrix.as_floats(), rotation) <= error and (below is None or matrix.bound < below):
+        if rotation_distance(matrix.as_floats(), rotation) <= error and matrix.bound < ceiling:
             word = shortest_word(matrix, effort).word if matrix.bound <= _PROVED_QUICKLY else short_word(matrix, effort)
-            if below is None or len(word) < below:
+            if len(word) < ceiling:
                 yield word
         exponent = matrix.exponent + 1
 
 
 def _best_of(
-    rotation: Floats, options: Iterator[tuple[Factors, float]], error: float, effort: Effort, ceiling: float
+    rotation: Floats, options: Iterable[tuple[Factors, float]], error: float, effort: Effort, ceiling: float
 ) -> Word | None:
     """Carry out the plan that promises least. None if even that is far above the ceiling."""
     plans: list[Plan] = []
