@@ -17,7 +17,7 @@ import tcount
 from benchmarks import peers
 from benchmarks.measuring import duration, heading, row, save_plot, timed
 from tcount.approximation.gridsynth import rz
-from tcount.engine.gates import ONE_QUBIT
+from tcount.engine.algebra.gates import ONE_QUBIT
 
 _TOOLS = ("tcount", "pygridsynth", "Qiskit")
 

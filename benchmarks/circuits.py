@@ -14,9 +14,9 @@ from benchmarks.measuring import duration, heading, row, timed
 from benchmarks.targets import qasm_for, random_word
 from tcount.circuits.circuit import counts_of
 from tcount.circuits.merging import merged
-from tcount.circuits.reader import read_qasm
-from tcount.engine.effort import Effort
-from tcount.settings import Settings
+from tcount.engine.machine.effort import Effort
+from tcount.jobs.settings import Settings
+from tcount.qasm.reader import read_qasm
 
 _PYZX_SECONDS = 60
 

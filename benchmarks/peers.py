@@ -6,8 +6,8 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Operator
 
-from tcount.engine.jit import Complexes
-from tcount.engine.metric import phase_and_error
+from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.machine.jit import Complexes
 
 CLIFFORD_T = ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
 

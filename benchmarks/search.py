@@ -10,8 +10,8 @@ import tcount
 from benchmarks.measuring import duration, heading, row, save_plot, timed
 from benchmarks.peers import qiskit_clifford_t, t_and_cx
 from benchmarks.targets import qasm_for, unitary_for, word_with_bound
-from tcount.engine.baseline import unpruned_distance
-from tcount.engine.matrix import Matrix
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.search.baseline import unpruned_distance
 
 _BOUNDS = (4, 8, 10, 12, 14, 16, 20, 30, 40, 50, 60, 80)
 _LAST_UNPRUNED, _LAST_MATRIX, _TARGETS = 16, 40, 9

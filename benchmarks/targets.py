@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tcount.engine.emission import circuit_of
-from tcount.engine.gates import unitary_of
-from tcount.engine.jit import Complexes
-from tcount.engine.permutations import IDENTITY
-from tcount.engine.words import Word
+from tcount.engine.algebra.gates import unitary_of
+from tcount.engine.algebra.permutations import IDENTITY
+from tcount.engine.algebra.words import Word
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.jit import Complexes
+from tcount.jobs.targets import gates_of
 from tcount.results import qasm_of
-from tcount.synthesis import gates_of
 
 
 def random_word(rng: np.random.Generator, length: int) -> Word:

@@ -1,4 +1,7 @@
-"""What a command talks to: a server, the library, or a table."""
+"""What a command talks to: a server, the library, or a table.
+
+The engine is imported on use, so that a command with `--url` never waits for it.
+"""
 
 import os
 import sys
@@ -27,7 +30,7 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
 
 
 def announce_compilation() -> None:
-    from tcount.engine.jit import is_cold
+    from tcount.engine.machine.jit import is_cold
 
     if is_cold():
         print("tcount: compiling the kernels, which takes about half a minute, once.", file=sys.stderr)
@@ -35,7 +38,7 @@ def announce_compilation() -> None:
 
 def existing_table(options: Namespace) -> "Table":
     """Only the default table is built on first use. A path that holds none is more likely a mistake."""
-    from tcount.settings import Settings
+    from tcount.jobs.settings import Settings
     from tcount.storage.build import build_if_missing
     from tcount.storage.table import Table
 

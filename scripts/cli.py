@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import tcount
+from tcount.storage.errors import Damaged, StorageError
 
 _INPUT = "a file, - for standard input, a gate's name such as ch or 'rz(pi/4)', or the matrix itself"
 _OPTIONS: dict[str, dict[str, Any]] = {
@@ -95,8 +96,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    from tcount.storage.errors import Damaged, StorageError
-
     try:
         import_module(f"tcount.scripts.commands.{options.command}").run(options)
         sys.stdout.flush()

@@ -9,7 +9,7 @@ from pydantic_core import from_json
 from starlette.requests import Request
 
 from tcount.errors import InvalidRequest, TooLarge, quoted
-from tcount.reading.decoding import NPY_MAGIC, check_nesting, text_of
+from tcount.matrices.decoding import NPY_MAGIC, check_nesting, text_of
 from tcount.service.settings import ServiceSettings
 
 M = TypeVar("M", bound=BaseModel)

@@ -10,7 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from tcount.errors import TableDamaged, TCountError
-from tcount.resources import table_errors
+from tcount.jobs.resources import table_errors
 from tcount.results import Result
 from tcount.service import metrics, schemas
 from tcount.service.bodies import M, parse, read_body

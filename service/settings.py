@@ -2,7 +2,7 @@
 
 from pydantic import ByteSize, Field, SecretStr
 
-from tcount.settings import Settings
+from tcount.jobs.settings import Settings
 
 
 class ServiceSettings(Settings):

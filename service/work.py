@@ -3,22 +3,23 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from starlette.requests import Request
 
-from tcount.distances import End, distance_between
 from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
-from tcount.optimization import Optimization
-from tcount.options import DEFAULT_TIME_LIMIT, check_options
-from tcount.resources import Resources
+from tcount.jobs import optimization, synthesis
+from tcount.jobs.distance import End, distance_between, read_end
+from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
+from tcount.jobs.resources import Resources
+from tcount.jobs.synthesis import Pending
+from tcount.jobs.targets import Target, read_either
 from tcount.results import Distance, Optimized, Result
 from tcount.service.bodies import validate
 from tcount.service.pools import Pool
 from tcount.service.schemas import DistanceRequest, ExactRequest, InputRequest, OptimizeRequest, SynthesizeRequest
 from tcount.service.settings import ServiceSettings
-from tcount.synthesis import Synthesis, target_of
-from tcount.targets import Target
 
 R = TypeVar("R")
 
@@ -41,7 +42,9 @@ class Work:
             begun = self._begin(asked)
         else:
             begun = await self.reading.run(request, lambda stop: self._begin(asked, stop))
-        return begun if isinstance(begun, Result) else await self.searching.run(request, begun.finish)
+        if isinstance(begun, Result):
+            return begun
+        return await self.searching.run(request, partial(synthesis.finish, self.resources, begun))
 
     async def batch(self, request: Request, items: list[Any]) -> list[Result | TCountError]:
         if len(items) > self.settings.max_batch:
@@ -65,17 +68,17 @@ class Work:
             gates += len(outcome.gates) if isinstance(outcome, Result) else 0
             return outcome
 
-        def begin(item: Any, stop: threading.Event) -> Result | Synthesis | TCountError:
+        def begin(item: Any, stop: threading.Event) -> Result | Pending | TCountError:
             return attempt(lambda: self._begin(validate(SynthesizeRequest, item), stop), stop)
 
-        def finish(job: Result | Synthesis | TCountError, stop: threading.Event) -> Result | TCountError:
-            if not isinstance(job, Synthesis):
+        def finish(job: Result | Pending | TCountError, stop: threading.Event) -> Result | TCountError:
+            if not isinstance(job, Pending):
                 return job
-            job.time_limit = min(job.time_limit, max(deadline - time.monotonic(), 0))
-            return attempt(lambda: job.finish(stop), stop)
+            hurried = job.within(max(deadline - time.monotonic(), 0))
+            return attempt(lambda: synthesis.finish(self.resources, hurried, stop), stop)
 
         begun = await self.reading.run(request, lambda stop: [begin(item, stop) for item in items])
-        if not any(isinstance(job, Synthesis) for job in begun):
+        if not any(isinstance(job, Pending) for job in begun):
             return [finish(job, threading.Event()) for job in begun]
         return await self.searching.run(request, lambda stop: [finish(job, stop) for job in begun])
 
@@ -84,38 +87,27 @@ class Work:
         seconds = self._seconds(max(limits, default=None), DEFAULT_TIME_LIMIT)
 
         def end(name: str, side: ExactRequest, stop: threading.Event) -> End:
-            check_options(self.settings, tolerance=side.tolerance, time_limit=seconds)
-            return End(self._target(side, stop), side.tolerance, name)
+            options = Options(side.qubit_order, side.tolerance, None, seconds)
+            return read_end(self.resources, name, side.unitary, side.qasm, options, stop)
 
         a, b = await self.reading.run(request, lambda stop: (end("a", asked.a, stop), end("b", asked.b, stop)))
         return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
 
     async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
         seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
-
-        def begin(stop: threading.Event) -> Optimization:
-            return Optimization(self.resources, asked.qasm, epsilon=asked.epsilon, time_limit=seconds, stop=stop)
-
-        return await self.searching.run(request, (await self.reading.run(request, begin)).finish)
+        options = Options(epsilon=asked.epsilon, time_limit=seconds)
+        begun = await self.reading.run(request, partial(optimization.begin, self.resources, asked.qasm, options))
+        return await self.searching.run(request, partial(optimization.finish, self.resources, begun))
 
     async def read(self, request: Request, asked: InputRequest) -> Target:
-        return await self.reading.run(request, lambda stop: self._target(asked, stop))
+        read = partial(read_either, asked.unitary, asked.qasm, asked.qubit_order, self.settings)
+        return await self.reading.run(request, read)
 
-    def _target(self, asked: InputRequest, stop: threading.Event) -> Target:
-        return target_of(self.resources, asked.unitary, asked.qasm, asked.qubit_order, stop)
-
-    def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Synthesis:
-        job = Synthesis(
-            self.resources,
-            asked.unitary,
-            qasm=asked.qasm,
-            qubit_order=asked.qubit_order,
-            tolerance=asked.tolerance,
-            epsilon=asked.epsilon,
-            time_limit=self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT),
-            stop=stop,
-        )
-        return job.quick() or job
+    def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Pending:
+        seconds = self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT)
+        options = Options(asked.qubit_order, asked.tolerance, asked.epsilon, seconds)
+        begun = synthesis.begin(self.resources, asked.unitary, asked.qasm, options, stop)
+        return begun if isinstance(begun, Result) else synthesis.try_briefly(self.resources, begun)
 
     def _seconds(self, asked: float | None, usual: float) -> float:
         most = self.settings.max_time_limit

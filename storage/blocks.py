@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.engine.canonical import SIGNATURE_BITS
-from tcount.engine.jit import Ints
+from tcount.engine.classes.canonical import SIGNATURE_BITS
+from tcount.engine.machine.jit import Ints
 from tcount.storage.store import seal, unseal
 
 END = 1 << SIGNATURE_BITS

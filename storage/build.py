@@ -16,12 +16,12 @@ from pathlib import Path
 import filelock
 import numpy as np
 
-from tcount.engine.canonical import SIGNATURE_BITS, canonical_form
-from tcount.engine.effort import available_cores
-from tcount.engine.jit import Ints
-from tcount.engine.layers import MAX_DEPTH, signature_mask
-from tcount.engine.matrix import Matrix
-from tcount.engine.steps import PACKED_EXPONENT
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.steps import PACKED_EXPONENT
+from tcount.engine.classes.canonical import SIGNATURE_BITS, canonical_form
+from tcount.engine.classes.layers import MAX_DEPTH, signature_mask
+from tcount.engine.machine.effort import available_cores
+from tcount.engine.machine.jit import Ints
 from tcount.storage import blocks, manifest, plan
 from tcount.storage.errors import Locked, Missing, StorageError
 from tcount.storage.manifest import Manifest

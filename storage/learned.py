@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.engine.matrix import Matrix, TooDeep
-from tcount.engine.words import Word
+from tcount.engine.algebra.matrix import Matrix, TooDeep
+from tcount.engine.algebra.words import Word
 from tcount.storage.errors import Missing, StorageError
 from tcount.storage.store import Store, Transaction, seal, unseal
 

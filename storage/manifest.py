@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tcount.engine.canonical import SIGNATURE_BITS
-from tcount.engine.matrix import Matrix
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.classes.canonical import SIGNATURE_BITS
 from tcount.storage.errors import Damaged, damaged
 from tcount.storage.store import seal, unseal
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tcount.engine.jit import Ints
+from tcount.engine.machine.jit import Ints
 from tcount.storage.table import Table
 
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 import xxhash
 
-from tcount.engine.jit import Ints
-from tcount.engine.layers import neighbours, new_classes, shard_start
-from tcount.engine.matrix import Matrix
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.classes.layers import neighbours, new_classes, shard_start
+from tcount.engine.machine.jit import Ints
 from tcount.storage import blocks
 from tcount.storage.errors import StorageError
 

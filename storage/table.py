@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tcount.engine.canonical import Form, canonical_form
-from tcount.engine.hits import confirmed_hit
-from tcount.engine.jit import Ints
-from tcount.engine.layers import signature_mask
-from tcount.engine.matrix import Matrix
-from tcount.engine.words import Word
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.words import Word
+from tcount.engine.classes.canonical import Form, canonical_form
+from tcount.engine.classes.hits import confirmed_hit
+from tcount.engine.classes.layers import signature_mask
+from tcount.engine.machine.jit import Ints
 from tcount.storage import blocks, manifest
 from tcount.storage.blocks import END, Block
 from tcount.storage.errors import Damaged, Rooted, damaged

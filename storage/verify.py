@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from tcount.engine.canonical import canonical_form
-from tcount.engine.effort import Effort
-from tcount.engine.layers import signature_mask, steps_of
-from tcount.engine.search import shortest_word
+from tcount.engine.classes.canonical import canonical_form
+from tcount.engine.classes.layers import signature_mask, steps_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.search.shortest import shortest_word
 from tcount.storage.errors import damaged
 from tcount.storage.manifest import Manifest
 from tcount.storage.plan import IDENTITY_LAYERS

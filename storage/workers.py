@@ -41,7 +41,7 @@ def local_workers(threads: int) -> Iterator[Workers]:
 @contextmanager
 def cluster_workers(scheduler: str, wait: float = 30) -> Iterator[Workers]:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client, KilledWorker  # An optional extra.
     except ImportError:
         raise StorageError("--scheduler needs Dask. Install tcount with its `cluster` extra.") from None
     try:

@@ -6,12 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from tcount.options import DEFAULT_TIME_LIMIT, check_options
-from tcount.resources import Resources
+from tcount.jobs import synthesis
+from tcount.jobs.distance import distance_between, read_end
+from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
+from tcount.jobs.resources import Resources
+from tcount.jobs.settings import Settings
 from tcount.results import Distance, Optimized, QubitOrder, Result
-from tcount.settings import Settings
-from tcount.synthesis import Synthesis
-from tcount.targets import read_target
 
 TablePath = str | os.PathLike[str] | None
 
@@ -41,15 +41,7 @@ def synthesize(
     >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
     <Result: 3 T, 2 CX, optimal, from table>
     """
-    return Synthesis(
-        _resources(table),
-        unitary,
-        qasm=qasm,
-        qubit_order=qubit_order,
-        tolerance=tolerance,
-        epsilon=epsilon,
-        time_limit=time_limit,
-    ).finish()
+    return synthesis.synthesize(_resources(table), unitary, qasm, Options(qubit_order, tolerance, epsilon, time_limit))
 
 
 def distance(
@@ -68,15 +60,9 @@ def distance(
     >>> distance("t", "cs").t_count
     2
     """
-    from tcount.distances import End, distance_between
-
-    resources = _resources(table)
-    check_options(resources.settings, tolerance=tolerance, time_limit=time_limit)
-    ends = [
-        End(read_target(value, qubit_order, resources.settings), tolerance, name)
-        for name, value in (("a", a), ("b", b))
-    ]
-    return distance_between(resources, ends[0], ends[1], time_limit)
+    resources, options = _resources(table), Options(qubit_order, tolerance, None, time_limit)
+    ends = read_end(resources, "a", a, None, options), read_end(resources, "b", b, None, options)
+    return distance_between(resources, *ends, options.seconds)
 
 
 def optimize(
@@ -89,9 +75,10 @@ def optimize(
     >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
     Counts(t_count=0, cx_count=1, rotation_count=0)
     """
-    from tcount.optimization import Optimization
+    from tcount.jobs import optimization  # It brings the OpenQASM parser, which is slow to import.
 
-    return Optimization(_resources(None), qasm, epsilon=epsilon, time_limit=time_limit).finish()
+    resources, options = _resources(None), Options(epsilon=epsilon, time_limit=time_limit)
+    return optimization.finish(resources, optimization.begin(resources, qasm, options))
 
 
 def _resources(table: TablePath) -> Resources:

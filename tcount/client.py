@@ -9,7 +9,8 @@ from typing import Any, Self
 import httpx
 
 from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
-from tcount.results import Distance, Optimized, QubitOrder, Result
+from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
+from tcount.results import Distance, Optimized, QubitOrder, Result, qasm_of
 
 _RETRIED = (429, 502, 503, 504)
 _LONGEST_WAIT = 60.0
@@ -142,8 +143,6 @@ def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 def _request(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Text goes as it is, for the server to read. Anything else is read here, as the library would."""
-    from tcount.reading.decoding import NPY_MAGIC, read_file, text_of
-
     request = _given(arguments)
     value = request.get("unitary")
     value = read_file(value) if isinstance(value, os.PathLike) else value
@@ -151,13 +150,15 @@ def _request(arguments: Mapping[str, Any]) -> dict[str, Any]:
         return request
     if isinstance(value, bytes) and not value.startswith(NPY_MAGIC):
         return request | {"unitary": text_of(value)}
-    from tcount.engine.emission import circuit_of
-    from tcount.results import qasm_of
-    from tcount.settings import Settings
-    from tcount.synthesis import gates_of
-    from tcount.targets import read_target
+    # A client that sends only text never waits for the engine to load.
+    from tcount.engine.emission.placement import circuit_of
+    from tcount.jobs.options import Options
+    from tcount.jobs.settings import Settings
+    from tcount.jobs.targets import gates_of, read_target
 
-    target = read_target(value, request.get("qubit_order", "big"), Settings.load())
+    options, settings = Options(request.get("qubit_order", "big")), Settings.load()
+    options.check(settings)
+    target = read_target(value, options.qubit_order, settings)
     if target.word is not None:
         return request | {"unitary": qasm_of(gates_of(circuit_of(target.word))), "qubit_order": target.order}
     return request | {"unitary": target.as_pairs(), "qubit_order": target.order}

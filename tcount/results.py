@@ -1,4 +1,4 @@
-"""What the library and the client return."""
+"""What the library and the client return. Qiskit and Cirq are optional, so each is imported where it is used."""
 
 import cmath
 from dataclasses import dataclass, fields

@@ -1,20 +1,21 @@
-"""Running every kernel once, so that no request waits for the compiler. `python -m tcount.warmup` fills the cache."""
+"""`python -m tcount.warmup` compiles every kernel into the cache, so that no request waits for the compiler."""
 
 import tempfile
 from pathlib import Path
 
-from tcount.distances import End, distance_between
-from tcount.resources import Resources
-from tcount.settings import Settings
-from tcount.synthesis import Synthesis
-from tcount.targets import read_target
+from tcount.jobs.options import Options
+from tcount.jobs.resources import Resources
+from tcount.jobs.settings import Settings
+from tcount.jobs.synthesis import synthesize
+from tcount.jobs.warming import warm_distance, warm_search
 
 
 def warm_up(resources: Resources) -> None:
-    Synthesis(resources, "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 i]").finish()
-    Synthesis(resources, qasm="qreg q[2]; t q[0]; cz q[0], q[1];").finish()
-    a, b = (End(read_target(name, "big", resources.settings), None, name) for name in ("t", "cs"))
-    distance_between(resources, a, b, 1)
+    """All that an exact request needs: the kernels, the table and both readers."""
+    warm_search()
+    warm_distance()
+    synthesize(resources, "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 i]", None, Options())
+    synthesize(resources, None, "qreg q[2]; t q[0]; cz q[0], q[1];", Options())
 
 
 if __name__ == "__main__":

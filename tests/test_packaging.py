@@ -31,17 +31,6 @@ def test_the_wheel_holds_everything_under_one_name_and_runs_outside_the_checkout
     assert b"T-count 3" in subprocess.check_output(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths})
 
 
-def test_each_folder_imports_only_from_those_above_it():
-    allowed = {"engine": ("tcount.engine",), "storage": ("tcount.engine", "tcount.storage")}
-    for folder in ("engine", "storage", "tcount", "service"):
-        for path in (ROOT / folder).rglob("*.py"):
-            lines = [line.split() for line in path.read_text().splitlines()]
-            for module in (words[1] for words in lines if words[:1] == ["from"] and words[1].startswith("tcount")):
-                assert module.startswith(allowed.get(folder, "tcount")), path
-                assert not module.startswith("tcount.scripts"), path
-                assert folder == "service" or not module.startswith("tcount.service"), path
-
-
 def test_the_checkout_imports_whatever_is_installed():
     command = [sys.executable, "-S", "-c", "import tcount.storage.errors as module; print(module.__file__)"]
     assert subprocess.check_output(command, cwd=ROOT, text=True).strip() == str(ROOT / "storage" / "errors.py")

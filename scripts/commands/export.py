@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from tcount.errors import InvalidRequest
-from tcount.export import rows_of, write_json_lines, write_parquet
+from tcount.jobs.export import rows_of, write_json_lines, write_parquet
 from tcount.scripts.backend import at_least, existing_table
 from tcount.scripts.files import output_to
 

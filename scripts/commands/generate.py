@@ -7,10 +7,10 @@ from typing import Any
 from pydantic import ByteSize, TypeAdapter, ValidationError
 from tqdm import tqdm
 
-from tcount.engine.matrix import Matrix
+from tcount.engine.algebra.matrix import Matrix
 from tcount.errors import InvalidRequest, quoted
+from tcount.jobs.settings import Settings
 from tcount.scripts.files import read_input
-from tcount.settings import Settings
 from tcount.storage.build import Options, Watcher, build
 from tcount.storage.plan import Estimate
 
@@ -56,8 +56,9 @@ def run(options: Namespace) -> None:
 def _root(options: Namespace, settings: Settings) -> Matrix:
     if options.root is None:
         return Matrix.identity()
-    from tcount.distances import End
-    from tcount.targets import read_target
+    # Only a root needs the readers, and a plain build starts sooner without them.
+    from tcount.jobs.distance import End
+    from tcount.jobs.targets import read_target
 
     if options.table is None and "table" not in settings.model_fields_set:
         raise InvalidRequest("A table around a root needs a folder of its own. Pass --table.")

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from tcount.errors import TableDamaged
-from tcount.resources import Resources
+from tcount.jobs.resources import Resources
 from tcount.scripts.backend import announce_compilation, given
 from tcount.service.server import serve
 from tcount.service.settings import ServiceSettings

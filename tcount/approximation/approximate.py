@@ -11,16 +11,16 @@ from tcount.approximation.factors import Turn, product_of
 from tcount.approximation.gridsynth import rz
 from tcount.approximation.multiplexors import short_word
 from tcount.approximation.plans import Plan, carry_out, plans_for
-from tcount.engine.effort import Effort
-from tcount.engine.emission import circuit_of
-from tcount.engine.gates import rotation_of, unitary_of
-from tcount.engine.jit import Bytes, Complexes, Floats
-from tcount.engine.metric import phase_and_error, rotation_distance
-from tcount.engine.permutations import from_sources, is_proper
-from tcount.engine.recognition import recognise
-from tcount.engine.search import shortest_word
-from tcount.engine.windows import SWEEPS, shortened
-from tcount.engine.words import NO_STEPS, Word
+from tcount.engine.algebra.gates import rotation_of, unitary_of
+from tcount.engine.algebra.metric import phase_and_error, rotation_distance
+from tcount.engine.algebra.permutations import from_sources, is_proper
+from tcount.engine.algebra.recognition import recognise
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Bytes, Complexes, Floats
+from tcount.engine.search.shortest import shortest_word
+from tcount.engine.search.windows import SWEEPS, shortened
 from tcount.errors import NotUnitary
 
 # Left unspent, so that another simulator's rounding still finds the circuit within epsilon.

@@ -12,8 +12,8 @@ from scipy.linalg import cossin, polar
 from scipy.sparse.csgraph import connected_components
 
 from tcount.approximation.factors import EIGHTH, Tilt, Turn
-from tcount.engine.jit import Floats
-from tcount.engine.steps import FIRST, SECOND
+from tcount.engine.algebra.steps import FIRST, SECOND
+from tcount.engine.machine.jit import Floats
 
 Factors = list[Turn | Tilt]
 

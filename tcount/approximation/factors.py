@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.engine.jit import Floats
-from tcount.engine.permutations import from_sources
-from tcount.engine.steps import STEP_ON
-from tcount.engine.words import NO_STEPS, Word
+from tcount.engine.algebra.permutations import from_sources
+from tcount.engine.algebra.steps import STEP_ON
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.machine.jit import Floats
 
 EIGHTH = math.pi / 4
 

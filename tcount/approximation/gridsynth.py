@@ -19,9 +19,9 @@ from pygridsynth.loop_controller import LoopController
 from pygridsynth.synthesis_of_cliffordT import decompose_domega_unitary
 from pygridsynth.unitary_approximation import magnitude_approximate
 
-from tcount.engine.effort import Effort
-from tcount.engine.gates import ONE_QUBIT
-from tcount.engine.jit import Complexes
+from tcount.engine.algebra.gates import ONE_QUBIT
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Complexes
 
 _LETTERS = {name.upper(): ONE_QUBIT[name] for name in "hstx"} | {"W": cmath.rect(1, math.pi / 4) * np.eye(2)}
 # mpmath's precision and pygridsynth's random numbers belong to the whole process.

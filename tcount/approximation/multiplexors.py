@@ -14,15 +14,15 @@ from operator import matmul
 import numpy as np
 
 from tcount.approximation.gridsynth import Branch, product_of
-from tcount.engine.attempts import guess
-from tcount.engine.effort import Effort
-from tcount.engine.gates import rotation_of
-from tcount.engine.jit import Complexes, Floats
-from tcount.engine.matrix import Matrix
-from tcount.engine.memo import MAX_PATH
-from tcount.engine.permutations import from_sources, invert
-from tcount.engine.recognition import recognise
-from tcount.engine.words import NO_STEPS, Word
+from tcount.engine.algebra.gates import rotation_of
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.permutations import from_sources, invert
+from tcount.engine.algebra.recognition import recognise
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Complexes, Floats
+from tcount.engine.search.attempts import guess
+from tcount.engine.search.memo import MAX_PATH
 
 Rows = tuple[int, int, int, int]
 """The rows that stand in for 2, 3, 4 and 5."""

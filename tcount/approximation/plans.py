@@ -14,10 +14,10 @@ from tcount.approximation.factors import Fixed, Tilt, Turn, permutation_of, prod
 from tcount.approximation.gridsynth import Branch
 from tcount.approximation.multiplexors import Rows
 from tcount.approximation.scheduling import Stage, stages_of
-from tcount.engine.effort import Effort
-from tcount.engine.jit import Floats
-from tcount.engine.metric import rotation_distance
-from tcount.engine.words import NO_STEPS, Word
+from tcount.engine.algebra.metric import rotation_distance
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Floats
 
 # Rounding angles and entries may use this much of the error, or all of it if nothing else needs any.
 _FOR_ROUNDING = 0.6

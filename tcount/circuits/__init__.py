@@ -1,1 +1,1 @@
-"""Whole circuits on any number of qubits: reading, writing and optimising them."""
+"""Circuits on any number of qubits, and the passes over them."""

@@ -9,7 +9,7 @@ import math
 from tcount.circuits.circuit import ROTATIONS, Operation, eighths_of, lowered
 from tcount.circuits.history import History
 from tcount.circuits.tableau import Tableau
-from tcount.engine.effort import Effort
+from tcount.engine.machine.effort import Effort
 
 _T_ANGLES = {"t": math.pi / 4, "tdg": -math.pi / 4}
 

@@ -8,8 +8,8 @@ from tcount.circuits.circuit import ONTO_Z, ROTATIONS, Operation, inverse_of
 from tcount.circuits.history import History
 from tcount.circuits.tableau import Pauli, Tableau
 from tcount.circuits.two_qubits import from_engine
-from tcount.engine.effort import Effort
-from tcount.engine.jit import Bytes
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Bytes
 from tcount.errors import InvalidRequest
 
 _MOST_WAITING = 16

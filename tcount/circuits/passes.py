@@ -6,7 +6,7 @@ from contextlib import suppress
 from tcount.circuits.circuit import INVERSE, ROTATIONS, Operation, counts_of
 from tcount.circuits.merging import merged
 from tcount.circuits.windows import Resynthesis
-from tcount.engine.effort import Effort, OutOfTime
+from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut
 
 
@@ -22,7 +22,7 @@ def optimized(operations: list[Operation], epsilon: float | None, effort: Effort
             )
     if not any(operation.name in ROTATIONS for operation in operations):
         return operations, 0.0
-    from tcount.circuits.pairing import approximated
+    from tcount.circuits.pairing import approximated  # Exact users never load it.
 
     try:
         operations, error = approximated(operations, epsilon, effort)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from tcount.circuits.circuit import ROTATIONS, Operation
-from tcount.engine.effort import Effort
-from tcount.engine.emission import circuit_of
-from tcount.engine.gates import GATES, INDEX, ONE_QUBIT, unitary_of
-from tcount.engine.jit import Bytes, Complexes
-from tcount.engine.metric import phase_and_error
-from tcount.engine.search import shortest_word
-from tcount.identification import exact_matrix
+from tcount.engine.algebra.gates import GATES, INDEX, ONE_QUBIT, unitary_of
+from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Bytes, Complexes
+from tcount.engine.search.shortest import shortest_word
+from tcount.matrices.identification import exact_matrix
 
 _ROUNDING = 1e-13
 

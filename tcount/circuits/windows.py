@@ -6,13 +6,13 @@ import numpy as np
 
 from tcount.circuits.circuit import Operation
 from tcount.circuits.two_qubits import from_engine, to_engine
-from tcount.engine.effort import Effort
-from tcount.engine.emission import circuit_of
-from tcount.engine.gates import counts_of, unitary_of, word_of
-from tcount.engine.jit import Bytes
-from tcount.engine.search import shortest_word
-from tcount.engine.windows import shortened
-from tcount.engine.words import Word
+from tcount.engine.algebra.gates import counts_of, unitary_of, word_of
+from tcount.engine.algebra.words import Word
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Bytes
+from tcount.engine.search.shortest import shortest_word
+from tcount.engine.search.windows import shortened
 
 # Up to this many T gates a proof takes well under a second.
 _PROVED_QUICKLY = 44

@@ -1,7 +1,7 @@
 import pytest
 
 from samples import random_word
-from tcount.engine.words import Word
+from tcount.engine.algebra.words import Word
 from tcount.storage import learned as format_
 from tcount.storage.learned import Learned, Lesson
 from tcount.storage.store import Store, seal

@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 import oracle
-from tcount.engine.effort import Effort
-from tcount.engine.emission import circuit_of
-from tcount.engine.gates import GATES, INDEX, word_of
-from tcount.engine.permutations import IDENTITY, from_sources
-from tcount.engine.windows import shortened
-from tcount.engine.words import Word
+from tcount.engine.algebra.gates import GATES, INDEX, word_of
+from tcount.engine.algebra.permutations import IDENTITY, from_sources
+from tcount.engine.algebra.words import Word
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.search.windows import shortened
 
 
 def random_word(rng, length):

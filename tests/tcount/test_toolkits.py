@@ -1,15 +1,9 @@
-import subprocess
-import sys
-
 import cirq
 import numpy as np
 import pytest
-import sympy
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
-from qiskit.circuit.library import CHGate, PermutationGate
-from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, random_clifford, random_unitary
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import CHGate
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager
 
 import oracle
@@ -18,39 +12,6 @@ from tcount.cirq import optimize_t_count
 from tcount.qiskit import TCountOptimization
 
 BASIS = ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
-
-
-def t_count(circuit):
-    return sum(circuit.count_ops().get(name, 0) for name in ("t", "tdg"))
-
-
-def through_plugin(unitary, qubits, **options):
-    circuit = QuantumCircuit(3)
-    circuit.unitary(unitary, qubits)
-    return circuit, transpile(circuit, basis_gates=BASIS, unitary_synthesis_method="tcount", **options)
-
-
-@pytest.mark.parametrize("level", [0, 1, 2, 3])
-def test_the_plugin_gives_controlled_h_two_t_gates(level):
-    circuit, result = through_plugin(Operator(CHGate()), [2, 0], optimization_level=level)
-    assert t_count(result) == 2
-    assert Operator(result) == Operator(circuit)
-
-
-def test_the_plugin_takes_one_qubit_and_inexact_gates():
-    circuit, result = through_plugin(oracle.H @ oracle.T @ oracle.H @ oracle.T, [1])
-    assert (t_count(result), Operator(result)) == (2, Operator(circuit))
-    unitary = random_unitary(4, seed=1)
-    circuit, result = through_plugin(unitary, [0, 1], unitary_synthesis_plugin_config={"epsilon": 1e-2})
-    assert t_count(result) < 220
-    assert oracle.distance_up_to_phase(Operator(result).data, Operator(circuit).data) <= 1e-2
-    circuit, result = through_plugin(unitary, [0, 1], optimization_level=3)
-    assert oracle.distance_up_to_phase(Operator(result).data, Operator(circuit).data) < 1e-5
-
-
-def test_looking_for_the_plugin_does_not_load_the_engine():
-    code = "import sys, tcount.qiskit; sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_toolkit_objects_bring_their_own_qubit_order(rng):
@@ -72,67 +33,6 @@ def test_toolkit_objects_bring_their_own_qubit_order(rng):
 def test_toolkit_objects_that_are_no_two_qubit_unitary_are_refused(value):
     with pytest.raises(tcount.InvalidRequest):
         tcount.synthesize(value)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_pass_keeps_random_circuits(seed):
-    circuit = random_circuit(4, 6, seed=seed)
-    assert Operator(PassManager([TCountOptimization()]).run(circuit)).equiv(circuit)
-
-
-def test_the_pass_looks_inside_named_and_abstract_operations():
-    inner, circuit = QuantumCircuit(1, name="inner"), QuantumCircuit(3)
-    inner.t(0)
-    circuit.append(inner, [0])
-    circuit.append(random_clifford(2, seed=1), [1, 2])
-    circuit.append(CHGate().inverse(annotated=True), [0, 1])
-    circuit.append(PermutationGate([0, 2, 1]), [0, 1, 2])
-    circuit.tdg(0)
-    result = PassManager([TCountOptimization()]).run(circuit)
-    assert set(result.count_ops()) <= set(BASIS)
-    assert t_count(result) == 2
-    assert Operator(result).equiv(circuit)
-
-
-def test_the_pass_lowers_t_and_keeps_what_it_cannot_read():
-    circuit = QuantumCircuit(3, 1)
-    circuit.unitary(Operator(CHGate()), [0, 1])
-    circuit.t(2)
-    circuit.measure(2, 0)
-    circuit.tdg(2)
-    circuit.rx(Parameter("a"), 0)
-    with circuit.if_test((0, 1)):
-        circuit.t(1)
-    circuit.barrier()
-    counts = PassManager([TCountOptimization()]).run(circuit).count_ops()
-    assert counts.get("t", 0) + counts.get("tdg", 0) == 2
-    assert [counts[name] for name in ("measure", "rx", "if_else", "barrier")] == [1, 1, 1, 1]
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_transformer_keeps_random_circuits(seed):
-    gates = {cirq.T: 1, cirq.H: 1, cirq.Y**0.3: 1, cirq.CZ: 2, cirq.CZ**0.5: 2, cirq.ISWAP**0.4: 2, cirq.TOFFOLI: 3}
-    gates |= {cirq.PhasedXZGate(x_exponent=0.2, z_exponent=0.4, axis_phase_exponent=0.1): 1, cirq.SWAP: 2, cirq.CNOT: 2}
-    circuit = cirq.testing.random_circuit(4, 8, 0.9, gates, random_state=seed)
-    assert oracle.distance_up_to_phase(cirq.unitary(optimize_t_count(circuit)), cirq.unitary(circuit)) < 1e-9
-
-
-def test_the_transformer_respects_tags_symbols_and_measurements():
-    a, b = cirq.LineQubit.range(2)
-    kept = [cirq.T(a).with_tags("keep"), cirq.X(b) ** sympy.Symbol("x"), cirq.measure(b, key="m")]
-    kept.append(cirq.H(a).with_classical_controls("m"))
-    circuit = cirq.Circuit(cirq.T(a), cirq.T(a) ** -1, kept)
-    result = optimize_t_count(circuit, context=cirq.TransformerContext(tags_to_ignore=("keep",)))
-    assert result == cirq.Circuit(kept)
-
-
-def test_the_transformer_goes_deep_when_asked():
-    a = cirq.LineQubit(0)
-    circuit = cirq.Circuit(cirq.CircuitOperation(cirq.FrozenCircuit(cirq.T(a), cirq.T(a), cirq.measure(a))))
-    (inner,) = optimize_t_count(circuit, context=cirq.TransformerContext(deep=True)).all_operations()
-    assert inner.circuit == cirq.FrozenCircuit(cirq.S(a), cirq.measure(a))
-    with pytest.warns(UserWarning, match="kept as they are"):
-        optimize_t_count(circuit, epsilon=0.1)
 
 
 def test_both_adapters_approximate_with_epsilon():

@@ -1,0 +1,1 @@
+"""Matrices, steps, words and gates; the bound; and the way from floats to exact numbers."""

@@ -1,0 +1,1 @@
+"""Canonical forms, their signatures, and the layers of the table."""

@@ -1,0 +1,86 @@
+"""How kernels are compiled and cached.
+
+Numba's own cache misses a change to a callee in another file. Ours lives in a folder named after a digest of the
+whole engine, so no edit or upgrade can leave a stale kernel behind.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import numpy.typing as npt
+import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+Ints = npt.NDArray[np.int64]
+Bytes = npt.NDArray[np.uint8]
+Floats = npt.NDArray[np.float64]
+Complexes = npt.NDArray[np.complex128]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str | None:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")
+    folder = Path(base, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return str(folder)
+
+
+_CACHE = _cache_folder()
+
+
+def is_cold() -> bool:
+    """Whether nothing has been compiled yet."""
+    return _CACHE is None or not any(Path(_CACHE).glob("*/*.nbi"))
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Numba imports its whole compiler before it loads a cached kernel, which is half of a command's start-up time.
+
+    The kernel needs only the runtime. This leans on Numba's internals, so it is used with the tested version alone.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def _entry(function: F, *, nogil: bool) -> F:
+    # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    try:
+        compiled = numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+        if _CACHE and numba.version_info.short == (0, 68):
+            compiled._cache = _QuickCache(function)
+        return cast(F, compiled)
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def kernel(function: F) -> F:
+    """A short kernel called from Python. It keeps the GIL, which would cost more to win back than the call does."""
+    return _entry(function, nogil=False)
+
+
+def long_kernel(function: F) -> F:
+    """A kernel called from Python that lets other threads run."""
+    return _entry(function, nogil=True)
+
+
+def inline(function: F) -> F:
+    """A part of other kernels. It counts no references, so it may neither allocate nor return an array."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, numba.njit(_nrt=False, forceinline=True, **options)(function))

@@ -1,0 +1,1 @@
+"""Shortest words, with proofs and without."""

@@ -1,0 +1,120 @@
+"""Walks driven to their end: in slices that leave room for the deadline and Ctrl-C, on all threads, within memory."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, Protocol
+
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.words import Word
+from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.engine.machine.jit import Ints
+from tcount.engine.search.memo import copy_entries, new_memo, path_width
+from tcount.engine.search.walk import Status, Walk, fits
+
+# Helper threads join a walk only after this many nodes, so a smaller count does not depend on timing.
+SOLO_NODES = 200_000
+_SLICE = 40_000
+_NODES_PER_ENTRY = 4
+
+
+class Lookup(Protocol):
+    """Shortest words for every class up to a depth."""
+
+    @property
+    def depth(self) -> int: ...
+
+    def word_for(self, matrix: Matrix, most: int, /) -> tuple[Word | None, int]:
+        """A shortest word if it has at most this many steps, and the depth that was there to look in."""
+
+
+class Attempt(NamedTuple):
+    word: Word | None
+    nodes: int
+    finished: bool = True
+
+
+def exhaust(
+    matrix: Matrix, budget: int, effort: Effort, table: Lookup | None = None, most: int | None = None
+) -> Attempt:
+    """Find a word of `budget` steps or prove that there is none, given that there is no shorter one.
+
+    Every thread walks the whole tree in its own order, and they share what they refute. Refuted branches hold no word,
+    so the leader finds the same first word however much it is helped. The attempt gives up after `most` nodes.
+    """
+    meet = table.depth if table else 0
+    leader, memo = Walk(matrix, budget, meet=meet), new_memo(budget, 256)
+    helpers: list[Walk] = []
+    pool, spare = None, None
+    try:
+        while most is None or leader.nodes < most:
+            effort.check()
+            if pool is None and leader.nodes >= SOLO_NODES and effort.threads > 1:
+                pool = ThreadPoolExecutor(effort.threads - 1)
+                helpers = [Walk(matrix, budget, order=_order(i)) for i in range(effort.threads - 1)]
+            memo = _grown(memo, budget, leader.nodes * (1 + len(helpers)), effort)
+            running = [(helper, pool.submit(helper.advance, memo, _SLICE)) for helper in helpers if pool]
+            status = leader.advance(memo, _SLICE if helpers else _next_slice(leader))
+            for helper, future in running:
+                if future.result() is Status.EXHAUSTED:
+                    status = Status.EXHAUSTED
+                elif future.result() is Status.FOUND:
+                    spare = Word.undone_by(helper.path(), matrix)
+                    helpers.remove(helper)
+            if status is Status.EXHAUSTED:
+                return Attempt(None, leader.nodes)
+            if status is Status.FOUND:
+                return Attempt(Word.undone_by(leader.path(), matrix), leader.nodes)
+            if status is Status.MET and table:
+                path = leader.path()
+                rest, depth = table.word_for(matrix.after(path), meet)
+                if rest is not None:
+                    return Attempt(Word.join([rest, Word(path[::-1].copy())]), leader.nodes)
+                if depth < meet:  # The table was replaced by a shallower one, so its miss proves nothing.
+                    return exhaust(matrix, budget, effort, None, most)
+    except OutOfTime:
+        if spare is None:
+            raise
+        return Attempt(spare, leader.nodes)
+    finally:
+        if pool:
+            pool.shutdown()
+    return Attempt(None, leader.nodes, finished=False)
+
+
+def guess(matrix: Matrix, budgets: range, quota: int, effort: Effort) -> Attempt:
+    """A word within the first of these budgets for which a walk with a quota finds one. Failure proves nothing."""
+    nodes = 0
+    for budget in budgets:
+        if not fits(matrix, budget):
+            break
+        walk, memo, status = Walk(matrix, budget, quota=quota), new_memo(budget, 256), Status.PAUSED
+        while status is Status.PAUSED:
+            effort.check()
+            memo = _grown(memo, budget, walk.nodes, effort)
+            status = walk.advance(memo, _next_slice(walk))
+        nodes += walk.nodes
+        if status is Status.FOUND:
+            return Attempt(Word.undone_by(walk.path(), matrix), nodes)
+    return Attempt(None, nodes)
+
+
+def _order(helper: int) -> int:
+    """The first helper goes against the leader at every depth, and the others at scattered depths."""
+    return ~(helper * 0x9E37_79B9_7F4A_7C15 % 2**63)
+
+
+def _next_slice(walk: Walk) -> int:
+    return min(_SLICE, max(1024, 3 * walk.nodes))
+
+
+def _grown(memo: Ints, budget: int, nodes: int, effort: Effort) -> Ints:
+    """The memo, four times larger if it is crowded and both copies fit in memory."""
+    if nodes < _NODES_PER_ENTRY * len(memo):
+        return memo
+    entries = min(4 * len(memo), (effort.memory - memo.nbytes) // (8 + 8 * path_width(budget)), 2**31)
+    if entries < 1.5 * len(memo):
+        return memo
+    larger = new_memo(budget, entries)
+    for start in range(0, len(memo), 2**18):
+        effort.check()
+        copy_entries(memo[start : start + 2**18], larger)
+    return larger

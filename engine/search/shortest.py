@@ -1,0 +1,107 @@
+"""The shortest word for a matrix: refute budgets from the bound upwards, while guesses come down to meet them.
+
+The schedule counts nodes and never looks at the clock except to stop. So the word does not depend on timing, and more
+time never gives a longer one.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from tcount.engine.algebra.matrix import Matrix, TooDeep
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.engine.search.attempts import SOLO_NODES, Attempt, Lookup, exhaust, guess
+from tcount.engine.search.memo import MAX_PATH
+from tcount.engine.search.walk import fits
+
+# Each budget costs about this many times the nodes of the one before.
+_GROWTH = 16
+# Guesses get a share of the nodes that the next proof is expected to take, once that is enough for one.
+_GUESS_SHARE = 4
+_LEAST_GUESS = 10_000
+_WORTH_COMPARING_SIDES = 400
+
+
+@dataclass(frozen=True)
+class Outcome:
+    word: Word
+    lower_bound: int
+    nodes: int = 0
+
+    @property
+    def optimal(self) -> bool:
+        return len(self.word) == self.lower_bound
+
+
+def shortest_word(
+    matrix: Matrix, effort: Effort, table: Lookup | None = None, *, known: Word | None = None, lower_bound: int = 0
+) -> Outcome:
+    """The best word found in time, never longer than `known`. `lower_bound` is one that is proved already."""
+    search = Search(matrix, table, known, lower_bound)
+    search.run(effort)
+    return Outcome(search.some_word(effort), search.lower_bound, search.nodes)
+
+
+class Search:
+    """A matrix and its transpose have the same T-count, but one is often far cheaper to search. They are its sides."""
+
+    def __init__(self, matrix: Matrix, table: Lookup | None, known: Word | None = None, lower_bound: int = 0) -> None:
+        self.best = known if matrix.exponent else Word(NO_STEPS, matrix.as_permutation())
+        self.lower_bound = max(matrix.bound, lower_bound + (lower_bound - matrix.bound) % 2)
+        self.nodes = 0
+        self._matrix, self._table = matrix, table
+        self._transposed = False
+        self._expected = self._guessed = self._guesses = 0
+
+    def run(self, effort: Effort, below: int = MAX_PATH) -> None:
+        """Go on until the best word is proved shortest, or none below a given length can exist, or time runs out."""
+        with suppress(OutOfTime):
+            while self.lower_bound < self._ceiling(below) and fits(self._matrix, self.lower_bound):
+                if self._expected > _GUESS_SHARE * max(self._guessed, _LEAST_GUESS):
+                    self._guess(effort, below)
+                else:
+                    self._prove(effort)
+
+    def some_word(self, effort: Effort) -> Word:
+        """The best word. The first guess is made even after the deadline, so that there always is one."""
+        while self.best is None or (not self._guesses and len(self.best) > self.lower_bound):
+            if self._guesses > 16:
+                raise TooDeep
+            self._guess(Effort(memory=effort.memory), MAX_PATH)
+        return self.best
+
+    def _ceiling(self, below: int) -> int:
+        return below if self.best is None else min(below, len(self.best))
+
+    def _side(self, transposed: bool) -> Matrix:
+        return self._matrix.transposed() if transposed else self._matrix
+
+    def _take(self, attempt: Attempt, transposed: bool) -> None:
+        self.nodes += attempt.nodes
+        if attempt.word is not None:
+            self.best = attempt.word.inverse() if transposed else attempt.word
+
+    def _guess(self, effort: Effort, below: int) -> None:
+        """Try each side in turn, with a quota that doubles every time."""
+        transposed, ceiling = self._guesses % 2 == 1, self._ceiling(below)
+        start = max(self.lower_bound, len(self.best) - 4) if self.best and self._guesses else self.lower_bound
+        attempt = guess(self._side(transposed), range(start, ceiling, 2), 4 << self._guesses, effort)
+        self._take(attempt, transposed)
+        self._guesses += 1
+        self._guessed += max(attempt.nodes, self._guessed // 2, _LEAST_GUESS)
+
+    def _prove(self, effort: Effort) -> None:
+        budget = self.lower_bound
+        attempt = exhaust(self._side(self._transposed), budget, effort, self._table)
+        self._take(attempt, self._transposed)
+        if attempt.word is not None:
+            return
+        self.lower_bound += 2
+        if attempt.nodes >= SOLO_NODES:
+            self._expected = _GROWTH * max(self._expected, SOLO_NODES)
+            return
+        if attempt.nodes >= _WORTH_COMPARING_SIDES and self.lower_bound < self._ceiling(MAX_PATH):
+            other = exhaust(self._side(not self._transposed), budget, Effort(), self._table, most=attempt.nodes // 2)
+            if other.finished and other.nodes < attempt.nodes:
+                self._transposed, attempt = not self._transposed, other
+        self._expected = _GROWTH * attempt.nodes

@@ -1,0 +1,145 @@
+"""The fewest T gates between two targets."""
+
+import threading
+import time
+from typing import Any
+
+from tcount.engine.algebra.gates import unitary_of
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.algebra.permutations import IDENTITY, compose, invert, is_proper
+from tcount.engine.algebra.wide import wide_bound, wide_matrix
+from tcount.engine.algebra.words import NO_STEPS, Word
+from tcount.engine.classes.canonical import canonical_form
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Effort
+from tcount.engine.search.bridges import Bridge, bridge
+from tcount.engine.search.shortest import shortest_word
+from tcount.engine.search.windows import shortened
+from tcount.errors import TooLarge
+from tcount.jobs.options import Options
+from tcount.jobs.resources import Resources, table_errors
+from tcount.jobs.targets import Target, gates_of, read_either
+from tcount.jobs.warming import warm_distance
+from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
+from tcount.matrices.rounding import FULL_PRECISION, unitary_within
+from tcount.results import Distance
+from tcount.storage.table import Table
+
+# Each circuit's bound is worked out in full, whatever the time limit.
+_LONGEST = 10_000
+# The two exponents together must leave a search room for its wrong steps.
+_MOST_EXPONENTS = 100
+
+
+class End:
+    """One of the two targets. Making one refuses what is not exactly Clifford+T."""
+
+    def __init__(self, target: Target, tolerance: float | None, name: str) -> None:
+        self.unitary, self.word = target.unitary, None if target.word is None else target.word.cancelled()
+        if self.word is None:
+            self.tolerance = unitary_within(target.unitary, tolerance, None)
+            self.matrix = exact_matrix(target.unitary, self.tolerance)
+            if self.matrix is None:
+                kind = type(not_exact(target.unitary, self.tolerance))
+                raise kind(
+                    f"{name} is not exactly a two-qubit Clifford+T unitary, as it must be here. "
+                    "If it is rounded, give more digits; if it is deep, send it as a circuit."
+                )
+            self.bound = self.matrix.bound
+        elif len(self.word) > _LONGEST:
+            raise TooLarge(f"`distance` takes circuits of up to {_LONGEST:,} T gates.")
+        else:
+            wide = wide_matrix(self.word, Effort())
+            self.matrix, self.bound, self.tolerance = wide.narrowed(), wide_bound(wide, Effort()), FULL_PRECISION
+
+    def some_word(self) -> Word:
+        if self.word is not None:
+            return self.word
+        assert self.matrix is not None
+        return shortest_word(self.matrix, Effort(0)).word
+
+
+def read_end(
+    resources: Resources,
+    name: str,
+    unitary: Any,
+    qasm: str | None,
+    options: Options,
+    stop: threading.Event | None = None,
+) -> End:
+    options.check(resources.settings)
+    return End(read_either(unitary, qasm, options.qubit_order, resources.settings, stop), options.tolerance, name)
+
+
+def distance_between(
+    resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None
+) -> Distance:
+    warm_distance()
+    table, start = resources.table(), time.perf_counter()
+    with table_errors:
+        found = _bridge(a, b, table, resources.effort(seconds, stop))
+    before, after = circuit_of(Word(NO_STEPS, found.before)), circuit_of(found.after)
+    phase, error = phase_and_error(unitary_of(after) @ a.unitary @ unitary_of(before), b.unitary)
+    if error > a.tolerance + b.tolerance:
+        if error > 16 * (a.tolerance + b.tolerance):
+            raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
+        raise not_clifford_t(max(a.tolerance, b.tolerance))
+    return Distance(
+        t_count=len(found.after),
+        guarantee="optimal" if found.lower_bound == len(found.after) else "exact",
+        lower_bound=found.lower_bound,
+        before=gates_of(before),
+        after=gates_of(after),
+        global_phase=phase,
+        error=error,
+        elapsed_ms=round(1000 * (time.perf_counter() - start), 3),
+    )
+
+
+def _bridge(a: End, b: End, table: Table | None, effort: Effort) -> Bridge:
+    if a.matrix is None or b.matrix is None or a.matrix.exponent + b.matrix.exponent > _MOST_EXPONENTS:
+        return _deep_bridge(a, b, effort)
+    if table is None or not table.manifest.rooted:
+        return bridge(a.matrix, b.matrix, effort, table)
+    forward, backward = _from_root(table, a.matrix, b.matrix), _from_root(table, b.matrix, a.matrix)
+    if isinstance(forward, Bridge):
+        return forward
+    if isinstance(backward, Bridge):
+        return Bridge(invert(backward.before), backward.after.inverse(), backward.lower_bound)
+    return bridge(a.matrix, b.matrix, effort, None, max(forward, backward))
+
+
+def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
+    """The bridge, or else a lower bound, from a table whose root may be in a's class.
+
+    A class also holds mirror images, which no Clifford reaches. If b is one of those, its layer is only a bound.
+    """
+    contents = table.manifest
+    root, form = canonical_form(contents.root), canonical_form(a)
+    if root.matrix != form.matrix:
+        return 0
+    found = table.locate(canonical_form(b), range(contents.depth + 1))
+    if table.manifest != contents:
+        return 0
+    if found is None:
+        return contents.depth + 1
+    left, right = form.moves_to(root)
+    word, before = found[0].permuted(right=left), compose(right, found[1])
+    return Bridge(before, word, len(word)) if is_proper(before) else len(word)
+
+
+def _deep_bridge(a: End, b: End, effort: Effort) -> Bridge:
+    """Unless they are one class, undo a and do b. A step moves the bound by 1, so the bounds' difference is a bound."""
+    if (
+        a.matrix
+        and b.matrix
+        and (first := canonical_form(a.matrix)).matrix == (second := canonical_form(b.matrix)).matrix
+    ):
+        after, before = first.moves_to(second)
+        if is_proper(before):
+            return Bridge(before, Word(NO_STEPS, after), 0)
+    word = Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
+    matrix = wide_matrix(word, Effort()).narrowed()
+    word = shortened(word, effort) if matrix is None else shortest_word(matrix, effort, known=word).word
+    return Bridge(IDENTITY, word, abs(a.bound - b.bound))

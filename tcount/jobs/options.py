@@ -1,0 +1,42 @@
+"""A request's options as one value, and their ranges."""
+
+import math
+from numbers import Real
+from typing import NamedTuple
+
+from tcount.errors import InvalidRequest
+from tcount.jobs.settings import Settings
+from tcount.results import QubitOrder
+
+DEFAULT_TIME_LIMIT = 5.0
+MAX_TOLERANCE = 0.1
+MAX_EPSILON = 1.0
+
+
+class Options(NamedTuple):
+    """docs/api.md describes each. A kind of request looks only at those that it has."""
+
+    qubit_order: QubitOrder = "big"
+    tolerance: float | None = None
+    epsilon: float | None = None
+    time_limit: float = DEFAULT_TIME_LIMIT
+
+    def check(self, settings: Settings) -> None:
+        _check_number("time_limit", self.time_limit, 0, math.inf)
+        if self.tolerance is not None:
+            _check_number("tolerance", self.tolerance, 1e-14, MAX_TOLERANCE)
+        if self.epsilon is not None:
+            _check_number("epsilon", self.epsilon, settings.min_epsilon, MAX_EPSILON)
+        if self.qubit_order not in ("big", "little"):
+            raise InvalidRequest("`qubit_order` must be 'big' or 'little'.")
+
+    @property
+    def seconds(self) -> float:
+        """The time limit, finite so that it can be stored and added to."""
+        return min(self.time_limit, 1e12)
+
+
+def _check_number(name: str, value: object, least: float, most: float) -> None:
+    if not isinstance(value, float | Real) or isinstance(value, bool) or not least <= value <= most:  # type: ignore[operator]
+        span = f"from {least:g} to {most:g}" if most < math.inf else f"of at least {least:g}"
+        raise InvalidRequest(f"`{name}` must be a number {span}.")

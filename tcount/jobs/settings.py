@@ -1,0 +1,36 @@
+"""Settings, from arguments or from `TCOUNT_*` variables. docs/operations.md lists them."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+import platformdirs
+from pydantic import ByteSize, Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from tcount.engine.machine.effort import available_cores
+from tcount.errors import InvalidRequest
+
+S = TypeVar("S", bound="Settings")
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="TCOUNT_", env_ignore_empty=True, frozen=True)
+
+    table: Path = Field(default_factory=lambda: platformdirs.user_data_path("tcount") / "table")
+    default_depth: int = Field(9, ge=0, le=15)
+    learned: Path | None = None
+    learned_size: ByteSize = ByteSize(64 * 2**20)
+    threads: int = Field(default_factory=available_cores, ge=1, le=4096)
+    search_memory: ByteSize = ByteSize(2**30)
+    max_gates: int = Field(1_000_000, ge=1)
+    max_nesting: int = Field(100, ge=4, le=200)
+    min_epsilon: float = Field(1e-12, ge=1e-12)
+
+    @classmethod
+    def load(cls: type[S], **given: Any) -> S:
+        """Arguments that are None leave the choice to the environment."""
+        try:
+            return cls(**{name: value for name, value in given.items() if value is not None})
+        except ValidationError as error:
+            name, cause = str(error.errors()[0]["loc"][0]), error.errors()[0]["msg"]
+            raise InvalidRequest(f"The setting {name} (TCOUNT_{name.upper()}) is invalid: {cause}.") from None

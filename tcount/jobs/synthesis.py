@@ -1,0 +1,185 @@
+"""One request for a circuit, in stages: read, identify, look up, search or approximate, emit.
+
+`begin` runs the stages that never take long, and `finish` the rest. The service queues a request between the two.
+"""
+
+import threading
+import time
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from tcount.engine.algebra.gates import counts_of, unitary_of
+from tcount.engine.algebra.matrix import Matrix
+from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.algebra.words import Word
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import OutOfTime
+from tcount.errors import TimedOut
+from tcount.jobs import exact
+from tcount.jobs.exact import Answer, Problem
+from tcount.jobs.options import Options
+from tcount.jobs.resources import Resources, table_errors
+from tcount.jobs.targets import Target, gates_of, read_either
+from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
+from tcount.matrices.rounding import unitary_within
+from tcount.results import Guarantee, Result
+
+# Far above the rounding of any simulation, and far below what a wrong gate does.
+_CERTAINLY_WRONG = 1e-6
+
+
+class Request(NamedTuple):
+    target: Target
+    options: Options
+    started: float
+
+
+class Identity(NamedTuple):
+    """What the target is exactly. A long circuit has only a word, and a matrix that is not Clifford+T has neither."""
+
+    matrix: Matrix | None
+    word: Word | None
+    tolerance: float
+
+
+class Pending(NamedTuple):
+    request: Request
+    identity: Identity
+    found: Answer | Problem | None
+    """What the table said about the identity's matrix."""
+
+    def within(self, seconds: float) -> "Pending":
+        """The same request, with a time limit of at most this."""
+        options = self.request.options._replace(time_limit=min(self.request.options.time_limit, seconds))
+        return self._replace(request=self.request._replace(options=options))
+
+
+def synthesize(resources: Resources, unitary: Any, qasm: str | None, options: Options) -> Result:
+    begun = begin(resources, unitary, qasm, options)
+    return begun if isinstance(begun, Result) else finish(resources, begun)
+
+
+def begin(
+    resources: Resources, unitary: Any, qasm: str | None, options: Options, stop: threading.Event | None = None
+) -> Result | Pending:
+    """Bad input is refused here, and a table hit is answered."""
+    started = time.perf_counter()
+    options.check(resources.settings)
+    request = Request(read_either(unitary, qasm, options.qubit_order, resources.settings, stop), options, started)
+    identity = _identify(request)
+    with table_errors:
+        found = None if identity.matrix is None else exact.look_up(identity.matrix, identity.word, resources.table())
+    return _settled(Pending(request, identity, found))
+
+
+def try_briefly(resources: Resources, pending: Pending) -> Result | Pending:
+    """The result, if a search of under a millisecond finds it. That is quicker than a queue."""
+    if not isinstance(pending.found, Problem):
+        return pending
+    with table_errors:
+        answer = exact.search_briefly(pending.found, resources.table())
+    return pending if answer is None else _settled(pending._replace(found=answer))
+
+
+def finish(resources: Resources, pending: Pending, stop: threading.Event | None = None) -> Result:
+    request, options, start = pending.request, pending.request.options, time.monotonic()
+    seconds = options.seconds if options.epsilon is None else options.seconds / 2
+    answer = _search(resources, pending, seconds, stop)
+    result = None if answer is None else _emit_exact(request, pending.identity, answer)
+    if result is None or _cheaper_may_be_near(result.t_count, options.epsilon):
+        left = options.seconds - min(time.monotonic() - start, seconds)
+        result = _approximate(resources, request, result, left, stop)
+    if result is None:
+        raise TimedOut(f"No approximation was found within {options.seconds:g} s. Raise `time_limit` or `epsilon`.")
+    return result
+
+
+def _identify(request: Request) -> Identity:
+    target, options = request.target, request.options
+    if target.word is not None:
+        word = target.word.cancelled()
+        return Identity(word.matrix() if len(word) <= exact.ROOMY_EXPONENT else None, word, 0.0)
+    tolerance = unitary_within(target.unitary, options.tolerance, options.epsilon)
+    matrix = exact_matrix(target.unitary, tolerance)
+    if matrix is None and options.epsilon is None:
+        raise not_exact(target.unitary, tolerance)
+    return Identity(matrix, None, tolerance)
+
+
+def _settled(pending: Pending) -> Result | Pending:
+    """The result, if there is an answer that no approximation can beat."""
+    request, identity, found = pending
+    if not isinstance(found, Answer) or _cheaper_may_be_near(len(found.word), request.options.epsilon):
+        return pending
+    return _emit_exact(request, identity, found) or pending._replace(found=None)
+
+
+def _cheaper_may_be_near(t_count: int, epsilon: float | None) -> bool:
+    """Exact matrices with exponents up to k differ by 2^-(k+1) in some entry, or not at all."""
+    return epsilon is not None and t_count > 0 and 4 * epsilon >= 2.0 ** -(t_count + 1)
+
+
+def _search(resources: Resources, pending: Pending, seconds: float, stop: threading.Event | None) -> Answer | None:
+    found, word = pending.found, pending.identity.word
+    with table_errors:
+        if isinstance(found, Problem):
+            return exact.search(found, resources.table(), resources.learned, resources.effort(seconds, stop), seconds)
+        if found is None and word is not None:
+            effort = resources.effort(seconds, stop)
+            return exact.shortest_equal(word, resources.table(), resources.learned, effort, seconds)
+    return found
+
+
+def _approximate(
+    resources: Resources, request: Request, best: Result | None, seconds: float, stop: threading.Event | None
+) -> Result | None:
+    """An approximation with fewer T gates than the best exact result, or else that result."""
+    from tcount.approximation.approximate import approximate  # Exact users never load it.
+
+    epsilon, effort = request.options.epsilon, resources.effort(seconds, stop)
+    assert epsilon is not None
+    with suppress(OutOfTime):
+        word = approximate(request.target.unitary, epsilon, effort, best.t_count if best else None)
+        if word is not None:
+            return _emit(request, Answer(word, None, "approximation"), epsilon)
+    return best
+
+
+def _emit_exact(request: Request, identity: Identity, answer: Answer) -> Result | None:
+    """None if the circuit lies outside the tolerance, as recognition is generous, and `epsilon` allows another."""
+    if (word := request.target.word) is not None:
+        if len(word) == len(answer.word) and _cx_count(word) < _cx_count(answer.word):
+            answer = answer._replace(word=word)
+        return _emit(request, answer, _CERTAINLY_WRONG)
+    result = _emit(request, answer, 16 * identity.tolerance + _CERTAINLY_WRONG)
+    if result.error <= identity.tolerance:
+        return result
+    if request.options.epsilon is None:
+        raise not_clifford_t(identity.tolerance)
+    return None
+
+
+def _emit(request: Request, answer: Answer, most_error: float) -> Result:
+    circuit = circuit_of(answer.word)
+    t_count, cx_count, t_depth = counts_of(circuit)
+    phase, error = phase_and_error(unitary_of(circuit), request.target.unitary)
+    if not error <= most_error or t_count < (answer.lower_bound or 0):
+        raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
+    claim: Guarantee = "optimal" if answer.lower_bound == t_count else "exact"
+    return Result(
+        t_count=t_count,
+        cx_count=cx_count,
+        t_depth=t_depth,
+        guarantee="approximate" if answer.lower_bound is None else claim,
+        lower_bound=answer.lower_bound,
+        source=answer.source,
+        gates=gates_of(circuit),
+        global_phase=phase,
+        error=error,
+        qubit_order=request.target.order,
+        elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
+    )
+
+
+def _cx_count(word: Word) -> int:
+    return counts_of(circuit_of(word))[1]

@@ -1,0 +1,146 @@
+"""Parsing tokens by matrix.lark, and evaluating as it goes. All arithmetic is in floats, so none of it can run long."""
+
+import cmath
+import operator
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import lark
+from lark.lexer import Lexer
+
+from tcount.errors import quoted
+from tcount.matrices.tokens import PLAIN, Misread, Token, function_name, tokens_of
+from tcount.matrices.vocabulary import FUNCTIONS, Value
+
+_OPERATORS: dict[str, Callable[[complex, complex], complex]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    **dict.fromkeys(("/", "./", "//"), operator.truediv),
+    **dict.fromkeys(("^", ".^", "**"), operator.pow),
+}
+
+
+def evaluate(tokens: list[Token], end: int) -> list[list[Value]]:
+    """The rows of the outermost grid."""
+    parser = _parser().parse_interactive("")
+    token = Token("", "", end)
+    try:
+        for token in tokens:
+            parser.feed_token(lark.Token(token.kind, token))
+        token = Token("", "", end)
+        return parser.feed_eof()  # type: ignore[no-any-return, no-untyped-call]
+    except lark.UnexpectedToken:
+        previous = tokens[tokens.index(token) - 1] if token.kind else token
+        for suspect in (previous, token):
+            if suspect.kind == "LABEL":
+                raise Misread(suspect.place, f"{quoted(suspect.text)} is not a known name") from None
+        cause = (
+            f"{quoted(token.text)} is out of place"
+            if token.kind
+            else "the text ends too early, with a bracket or a quote still open"
+        )
+        raise Misread(token.place, cause) from None
+
+
+def number_in(text: str, start: int, variables: Mapping[str, complex]) -> complex:
+    value = collapsed(evaluate(tokens_of(text, start, PLAIN, variables), len(text)))
+    if isinstance(value, list):
+        raise Misread(start, "this is a list, where one number should be")
+    return value
+
+
+def collapsed(rows: list[list[Value]]) -> Value:
+    """Line ends make rows only among numbers. Between bracketed lists they are just how the text was wrapped."""
+    cells = [cell for row in rows for cell in row]
+    if len(cells) == 1:
+        return cells[0]
+    if len(rows) == 1 or all(_is_row(cell) for cell in cells):
+        return [_flat(cell) for cell in cells]
+    return list(rows)
+
+
+def _is_row(cell: Value) -> bool:
+    return isinstance(cell, list) and (len(cell) != 2 or isinstance(cell[0], list))
+
+
+def _flat(cell: Value) -> Value:
+    """A row of numbers that was wrapped over lines."""
+    return [item for line in cell for item in line] if isinstance(cell, _Lines) else cell
+
+
+class _Lines(list[Any]):
+    """The lines inside one pair of brackets: rows if it is the matrix, and pieces if it is a row."""
+
+
+def _checked(token: Token, function: Callable[..., Value], *arguments: Any) -> Value:
+    try:
+        return function(*arguments)
+    except ZeroDivisionError:
+        raise Misread(token.place, "this divides by zero") from None
+    except OverflowError:
+        raise Misread(token.place, "this number is too large") from None
+    except (TypeError, ValueError):
+        raise Misread(token.place, f"{quoted(token.text)} cannot be applied to what stands next to it") from None
+
+
+def _apply(function: Callable[[complex, complex], complex], x: Value, y: Value) -> Value:
+    """A number may multiply or divide a matrix. Nothing else means the same in every language."""
+    if isinstance(x, list) and not isinstance(y, list) and function in (operator.mul, operator.truediv):
+        return type(x)(_apply(function, item, y) for item in x)
+    if isinstance(y, list) and not isinstance(x, list) and function is operator.mul:
+        return _apply(function, y, x)
+    if isinstance(x, list) or isinstance(y, list):
+        raise TypeError
+    result = function(x, y) + 0j  # Adding zero clears a negative zero, which would put sqrt(-1) on the wrong branch.
+    if cmath.isinf(result):
+        raise OverflowError
+    return result
+
+
+@lark.v_args(inline=True)
+class _Evaluator(lark.Transformer[lark.Token, Any]):
+    def start(self, rows: list[list[Value]]) -> list[list[Value]]:
+        return rows
+
+    def grid(self, *rows: list[Value]) -> list[list[Value]]:
+        return list(rows)
+
+    def row(self, *cells: Any) -> list[Value]:
+        return [cell for cell in cells if not isinstance(cell, lark.Token)]
+
+    def number(self, token: lark.Token) -> Value:
+        return complex(token.value.value)
+
+    def bracketed(self, _: lark.Token, rows: list[list[Value]]) -> Value:
+        value = collapsed(rows)
+        return _Lines(rows) if len(rows) > 1 and value == rows else value
+
+    def binary(self, x: Value, token: lark.Token, y: Value) -> Value:
+        return _checked(token.value, _apply, _OPERATORS.get(token.value.text, operator.mul), x, y)
+
+    def juxtaposed(self, x: Value, y: Value) -> Value:
+        return _checked(Token("", "a product", 0), _apply, operator.mul, x, y)
+
+    def unary(self, token: lark.Token, x: Value) -> Value:
+        return _checked(token.value, _apply, operator.mul, x, -1 + 0j) if token.value.text == "-" else x
+
+    def call(self, token: lark.Token, x: Value) -> Value:
+        return _checked(token.value, FUNCTIONS[function_name(token.value.text)], x)
+
+    def fraction(self, token: lark.Token, x: Value, y: Value) -> Value:
+        return _checked(token.value, _apply, operator.truediv, x, y)
+
+
+class _NoLexer(Lexer):
+    """Tokens are fed to the parser one by one."""
+
+    def __init__(self, _: object) -> None: ...
+
+    def lex(self, *_: Any) -> Any:
+        return iter(())
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark.open("matrix.lark", rel_to=__file__, parser="lalr", lexer=_NoLexer, transformer=_Evaluator())

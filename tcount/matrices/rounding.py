@@ -1,0 +1,56 @@
+"""How far a matrix is from unitary, and how much of that its own rounding explains."""
+
+import numpy as np
+
+from tcount.engine.algebra.metric import unitarity_defect
+from tcount.engine.machine.jit import Complexes
+from tcount.errors import NotUnitary
+
+FULL_PRECISION = 1e-9
+# Beyond this a matrix is nearly singular, and no unitary is clearly the nearest.
+_FURTHEST = 0.5
+# Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
+_MOST_NOISE = 3e-4
+
+
+def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | None) -> float:
+    """The distance within which an exact unitary counts as this matrix. Raises if no unitary at all is near enough."""
+    defect = unitarity_defect(matrix)
+    if defect < FULL_PRECISION / 4 and tolerance is None and epsilon is None:
+        return FULL_PRECISION
+
+    deviation = distance = np.inf
+    if defect < np.inf:
+        singular = np.linalg.svd(matrix, compute_uv=False)
+        deviation, distance = float(np.abs(singular**2 - 1).max()), float(np.abs(singular - 1).max())
+    if tolerance is None:
+        tolerance = max(FULL_PRECISION, min(4 * deviation, _MOST_NOISE), _printed_rounding(matrix, deviation))
+    name, allowed = ("tolerance", tolerance) if epsilon is None else ("epsilon", epsilon)
+    if distance > (allowed := min(allowed, _FURTHEST)):
+        raise NotUnitary(
+            f"The matrix is not unitary: ‖U†U − I‖ = {deviation:.3g}. The nearest unitary is {distance:.3g} away, and "
+            f"`{name}` allows {allowed:.3g}. Check the entries and any prefactor, give more digits, or raise `{name}`."
+        )
+    return min(tolerance, allowed)
+
+
+def _printed_rounding(matrix: Complexes, deviation: float) -> float:
+    """The error of rounding to the decimals that the larger entries show, if that can explain the deviation.
+
+    Luck can make the deviation smaller than the rounding, but not by much. So a matrix with few digits that is almost
+    exactly unitary, such as a tiny rotation, is taken at its word.
+    """
+    parts = np.abs(matrix.view(float))
+    if deviation > 0.1:
+        return 0
+    large = parts[parts >= 0.1]
+    decimals = next((d for d in range(2, 12) if np.abs(large - large.round(d)).max() < 1e-14), None)
+    if decimals is None:
+        return 0
+    gram = matrix.conj().T @ matrix - np.eye(4)
+    half, columns = 0.5 * 10.0**-decimals, parts.sum(axis=0).reshape(4, 2).sum(axis=1)
+    if (
+        np.abs(gram.view(float)).reshape(4, 4, 2).max(axis=2) > half * np.add.outer(columns, columns) + 8 * half**2
+    ).any():
+        return 0
+    return min(6 * half, 32 * deviation)

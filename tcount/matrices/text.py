@@ -1,0 +1,100 @@
+"""Finding the 4×4 matrix in pasted text. Each dialect is tried in turn, and the first that gives that shape wins."""
+
+from tcount.errors import TooLarge, Unreadable
+from tcount.matrices.displays import flattened
+from tcount.matrices.expressions import collapsed, evaluate, number_in
+from tcount.matrices.surroundings import starts_in, without_furniture
+from tcount.matrices.tokens import Misread, Token, dialects_for, tokens_of
+from tcount.matrices.vocabulary import Value
+
+# Sixteen entries need nowhere near this much, blank space aside. The limits keep a hopeless text quick to refuse.
+_MOST_CHARACTERS = 8_000
+_MOST_WITH_BLANKS = 32_000
+_MOST_LINES = 400
+
+_INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11])
+
+
+def read_matrix(text: str) -> list[list[Value]]:
+    """Four rows of four entries, each a number or a pair."""
+    check_size(text)
+    text = flattened(without_furniture(text))
+    failures: list[tuple[tuple[int, int], str]] = []
+    tried: set[tuple[Token, ...]] = set()
+    for start, variables in starts_in(text):
+        for dialect in dialects_for(text):
+            try:
+                tokens = tuple(tokens_of(text, start, dialect, variables))
+                if tokens in tried:
+                    continue
+                tried.add(tokens)
+                rows = _rows(evaluate(list(tokens), len(text.rstrip())))
+            except Misread as misread:
+                failures.append(
+                    ((1 if misread.likely else -1, misread.place), f"{_place(text, misread.place)}: {misread.cause}.")
+                )
+                continue
+            if len(rows) == 4 and all(len(row) == 4 and all(map(_is_entry, row)) for row in rows):
+                return rows
+            failures.append(_shape_failure(rows))
+    raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
+
+
+def read_number(text: str, where: str) -> complex:
+    """One entry, such as `1j/sqrt(2)`."""
+    check_size(text, _MOST_CHARACTERS // 4)
+    try:
+        return number_in(text, 0, {})
+    except Misread as misread:
+        raise Unreadable(f"{where}, character {misread.place + 1}: {misread.cause}.") from None
+
+
+def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
+    if len(text) > _MOST_WITH_BLANKS or text.count("\n") > _MOST_LINES or len("".join(text.split())) > most:
+        raise TooLarge(
+            f"The text is too long for a 4×4 matrix: it has over {most:,} characters or {_MOST_LINES} lines."
+        )
+
+
+def _place(text: str, place: int) -> str:
+    line, column = text.count("\n", 0, place) + 1, place - text.rfind("\n", 0, place)
+    return f"Line {line}, column {column}"
+
+
+def _rows(grid: list[list[Value]]) -> list[list[Value]]:
+    """The rows, without a header or a column that only numbers them."""
+    value = collapsed(grid)
+    items: list[Value] = value if isinstance(value, list) else [value]
+    rows: list[list[Value]] = [item if isinstance(item, list) else [item] for item in items]
+    if not any(isinstance(item, list) for item in items):
+        rows = [items]
+    if len(rows) == 5 and rows[0] in _INDICES:
+        rows = rows[1:]
+    if all(len(row) == 5 for row in rows) and [row[0] for row in rows] in _INDICES:
+        rows = [row[1:] for row in rows]
+    return rows
+
+
+def _is_entry(value: Value) -> bool:
+    return not isinstance(value, list) or (
+        len(value) == 2 and all(not isinstance(x, list) and not x.imag for x in value)
+    )
+
+
+def _shape_failure(rows: list[list[Value]]) -> tuple[tuple[int, int], str]:
+    """A message, and how likely this reading is to be the one that was meant."""
+    sizes = [len(row) for row in rows]
+    if len(rows) == 4 and 4 in sizes:
+        if set(sizes) == {4}:
+            return (2, 0), "An entry is a list. Each must be a number, or a pair of its real and imaginary parts."
+        wrong = next(index for index, size in enumerate(sizes) if size != 4)
+        return (2, sizes.count(4)), f"Row {wrong + 1} has {sizes[wrong]} entries, not 4. Is a cell blank, or a word?"
+    if len(set(sizes)) > 1:
+        return (
+            0,
+            0,
+        ), f"The matrix must be 4×4, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
+    rank = 2 if sizes[0] == len(rows) > 1 or len(rows) >= 4 else 0
+    hint = " If commas mark decimals, separate the entries with semicolons." * (len(rows) == 4 < sizes[0])
+    hint += " Write 0 in blank cells." * (len(rows) == 4 > sizes[0])
+    return (rank, sizes[0] in (4, len(rows))), f"The matrix must be 4×4, but it reads as {len(rows)}×{sizes[0]}.{hint}"

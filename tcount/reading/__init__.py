@@ -1,1 +1,0 @@
-"""Reading matrices in whatever form people have them."""
