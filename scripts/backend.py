@@ -21,7 +21,7 @@ def backend_for(options: Namespace) -> Any:
     for name in ("table", "threads"):
         if (value := getattr(options, name, None)) is not None:
             os.environ[f"TCOUNT_{name.upper()}"] = str(value)
-    announce_compilation()
+    announce_compilation(approximates=getattr(options, "epsilon", None) is not None)
     return tcount
 
 
@@ -29,11 +29,11 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def announce_compilation() -> None:
+def announce_compilation(*, approximates: bool = False) -> None:
     from tcount.engine.machine.jit import is_cold
 
-    if is_cold():
-        print("tcount: compiling the kernels, which takes about half a minute, once.", file=sys.stderr)
+    if is_cold("search") or (approximates and is_cold("lattices")):
+        print("tcount: compiling the kernels, which takes up to a minute, once.", file=sys.stderr)
 
 
 def existing_table(options: Namespace) -> "Table":

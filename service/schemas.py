@@ -15,8 +15,13 @@ _ENTRY = {
         {"type": "string"},
     ]
 }
-_ROW = {"type": "array", "items": _ENTRY, "minItems": 4, "maxItems": 4}
-MATRIX_OR_TEXT: list[Any] = [{"type": "array", "items": _ROW, "minItems": 4, "maxItems": 4}, {"type": "string"}]
+
+
+def _list_of(items: dict[str, Any], length: int) -> dict[str, Any]:
+    return {"type": "array", "items": items, "minItems": length, "maxItems": length}
+
+
+MATRIX_OR_TEXT: list[Any] = [*(_list_of(_list_of(_ENTRY, size), size) for size in (4, 2)), {"type": "string"}]
 
 _CONTROLLED_H = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, "1/sqrt(2)", "1/sqrt(2)"], [0, 0, "1/sqrt(2)", "-1/sqrt(2)"]]
 
@@ -32,7 +37,7 @@ class InputRequest(BaseModel):
     model_config = _requests({"unitary": "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1i]"})
 
     unitary: Annotated[Any, WithJsonSchema({"anyOf": [*MATRIX_OR_TEXT, {"type": "null"}]})] = Field(
-        None, description="A 4×4 matrix, pasted text, or a gate's name."
+        None, description="A 4×4 or 2×2 matrix, pasted text, or a gate's name."
     )
     qasm: str | None = Field(None, description="Instead of `unitary`: a two-qubit OpenQASM circuit.")
     qubit_order: QubitOrder = Field("big", description="`big`: qubit 0 is the most significant. `little`: as Qiskit.")
@@ -106,6 +111,7 @@ class SynthesizeResponse(Circuit, Checked):
     source: Source
     qasm3: str = Field(description="The same circuit in OpenQASM 3, with its global phase.")
     qubit_order: QubitOrder
+    qubit_count: int = Field(description="1 for a 2×2 matrix, and else 2.")
 
 
 class BatchResponse(BaseModel):

@@ -29,8 +29,8 @@ def synthesize(
     """A two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
 
     Args:
-        unitary: a 4×4 array or nested list, pasted text, a gate's name, a `Path` to a file, or an operator, gate or
-            circuit of Qiskit or Cirq, which brings its own qubit order.
+        unitary: a 4×4 or 2×2 array or nested list, pasted text, a gate's name, a `Path` to a file, or an operator,
+            gate or circuit of Qiskit or Cirq, which brings its own qubit order.
         qasm: instead of `unitary`, an OpenQASM circuit. Clifford+T circuits are read exactly at any length.
         qubit_order: `big` if qubit 0 is the matrix's most significant bit, as in textbooks; `little` as in Qiskit.
         tolerance: how far the input may lie from the exact unitary. By default, the rounding that it shows.

@@ -58,14 +58,17 @@ class Client:
     ) -> Result:
         """As `tcount.synthesize`."""
         options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
-        return Result.from_dict(self._post("/synthesize", _request({"unitary": unitary, "qasm": qasm} | options)))
+        request, known = _request({"unitary": unitary, "qasm": qasm} | options)
+        return Result.from_dict(self._post("/synthesize", request) | known)
 
     def synthesize_batch(self, requests: Iterable[Mapping[str, Any]]) -> list[Result | TCountError]:
         """Each request holds arguments of `synthesize`. A bad one gets its exception in the list, not raised."""
-        results = self._post("/synthesize/batch", {"requests": [_request(request) for request in requests]}, 60)[
-            "results"
+        items = [_request(request) for request in requests]
+        results = self._post("/synthesize/batch", {"requests": [request for request, _ in items]}, 60)["results"]
+        return [
+            from_problem(result) if "code" in result else Result.from_dict(result | known)
+            for result, (_, known) in zip(results, items, strict=True)
         ]
-        return [from_problem(result) if "code" in result else Result.from_dict(result) for result in results]
 
     def distance(
         self,
@@ -77,7 +80,7 @@ class Client:
         time_limit: float | None = None,
     ) -> Distance:
         """As `tcount.distance`."""
-        ends = [_request({"unitary": end, "qubit_order": qubit_order, "tolerance": tolerance}) for end in (a, b)]
+        ends = [_request({"unitary": end, "qubit_order": qubit_order, "tolerance": tolerance})[0] for end in (a, b)]
         return Distance.from_dict(
             self._post("/distance", _given({"a": ends[0], "b": ends[1], "time_limit": time_limit}))
         )
@@ -86,7 +89,7 @@ class Client:
         self, qasm: str | bytes | os.PathLike[str], *, epsilon: float | None = None, time_limit: float | None = None
     ) -> Optimized:
         """As `tcount.optimize`."""
-        body = _given({"qasm": _request({"unitary": qasm})["unitary"], "epsilon": epsilon, "time_limit": time_limit})
+        body = _given({"qasm": _request({"unitary": qasm})[0]["unitary"], "epsilon": epsilon, "time_limit": time_limit})
         return Optimized.from_dict(self._post("/optimize", body, 60))
 
     def stats(self) -> dict[str, Any]:
@@ -141,15 +144,18 @@ def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def _request(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Text goes as it is, for the server to read. Anything else is read here, as the library would."""
+def _request(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A request, and the fields of its result that only this side knows.
+
+    Text goes as it is, for the server to read. Anything else is read here, as the library would.
+    """
     request = _given(arguments)
     value = request.get("unitary")
     value = read_file(value) if isinstance(value, os.PathLike) else value
     if value is None or isinstance(value, str):
-        return request
+        return request, {}
     if isinstance(value, bytes) and not value.startswith(NPY_MAGIC):
-        return request | {"unitary": text_of(value)}
+        return request | {"unitary": text_of(value)}, {}
     # A client that sends only text never waits for the engine to load.
     from tcount.engine.emission.placement import circuit_of
     from tcount.jobs.options import Options
@@ -159,6 +165,5 @@ def _request(arguments: Mapping[str, Any]) -> dict[str, Any]:
     options, settings = Options(request.get("qubit_order", "big")), Settings.load()
     options.check(settings)
     target = read_target(value, options.qubit_order, settings)
-    if target.word is not None:
-        return request | {"unitary": qasm_of(gates_of(circuit_of(target.word))), "qubit_order": target.order}
-    return request | {"unitary": target.as_pairs(), "qubit_order": target.order}
+    sent = target.as_pairs() if target.word is None else qasm_of(gates_of(circuit_of(target.word)))
+    return request | {"unitary": sent, "qubit_order": target.order}, {"qubit_count": target.width}

@@ -1,4 +1,4 @@
-"""A two-qubit circuit as text."""
+"""A circuit on one or two qubits as text."""
 
 import shutil
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 _WIRES = ("q0: ", "    ", "q1: ")
 
 
-def draw(gates: Sequence[tuple[str, tuple[int, ...]]], width: int | None = None) -> str:
+def draw(gates: Sequence[tuple[str, tuple[int, ...]]], width: int | None = None, qubit_count: int = 2) -> str:
     """The circuit, folded to the terminal's width.
 
     >>> print(draw([("h", (0,)), ("tdg", (1,)), ("cx", (0, 1))]))
@@ -33,4 +33,5 @@ def draw(gates: Sequence[tuple[str, tuple[int, ...]]], width: int | None = None)
             folds.append(["", "", ""])
         for line, (label, fill) in enumerate(zip(column, "─ ─", strict=True)):
             folds[-1][line] += (fill + label).ljust(size, fill)
-    return "\n\n".join("\n".join((a + b).rstrip() for a, b in zip(_WIRES, fold, strict=True)) for fold in folds)
+    lines = range(2 * qubit_count - 1)
+    return "\n\n".join("\n".join((_WIRES[line] + fold[line]).rstrip() for line in lines) for fold in folds)

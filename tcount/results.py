@@ -26,8 +26,8 @@ def _gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
     return tuple(Gate(gate["name"], tuple(gate["qubits"])) for gate in objects)
 
 
-def qasm_of(gates: tuple[Gate, ...]) -> str:
-    return 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\n' + "".join(map(_statement, gates))
+def qasm_of(gates: tuple[Gate, ...], qubit_count: int = 2) -> str:
+    return f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{qubit_count}];\n' + "".join(map(_statement, gates))
 
 
 def cirq_gate(name: str) -> Any:
@@ -41,8 +41,8 @@ def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
 
 
 def _own_fields(kind: Any, response: dict[str, Any], **decoded: Any) -> dict[str, Any]:
-    """A newer server may send more than this release knows."""
-    return {field.name: response[field.name] for field in fields(kind)} | decoded
+    """A newer server may send more than this release knows, and an older one less."""
+    return {field.name: response[field.name] for field in fields(kind) if field.name in response} | decoded
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -60,15 +60,16 @@ class Result:
     error: float
     qubit_order: QubitOrder
     elapsed_ms: float
+    qubit_count: int = 2
 
     @property
     def qasm(self) -> str:
         """OpenQASM 2, which cannot state the global phase."""
-        return qasm_of(self.gates)
+        return qasm_of(self.gates, self.qubit_count)
 
     @property
     def qasm3(self) -> str:
-        head = f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[2] q;\ngphase({self.global_phase!r});\n'
+        head = f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[{self.qubit_count}] q;\ngphase({self.global_phase!r});\n'
         return head + "".join(map(_statement, self.gates))
 
     def to_dict(self) -> dict[str, Any]:
@@ -86,16 +87,16 @@ class Result:
         """
         from qiskit import QuantumCircuit
 
-        circuit = QuantumCircuit(2, global_phase=self.global_phase)
+        circuit = QuantumCircuit(self.qubit_count, global_phase=self.global_phase)
         for name, qubits in self.gates:
             getattr(circuit, name)(*qubits)
         return circuit
 
     def to_cirq(self) -> Any:
-        """A `cirq.Circuit` on line qubits 0 and 1, with the global phase. Its unitary is in order `big`."""
+        """A `cirq.Circuit` on line qubits from 0, with the global phase. Its unitary is in order `big`."""
         import cirq
 
-        qubits = cirq.LineQubit.range(2)
+        qubits = cirq.LineQubit.range(self.qubit_count)
         idle = [cirq.I(qubit) for qubit in qubits if all(qubit.x not in gate.qubits for gate in self.gates)]
         gates = [cirq_gate(name).on(*(qubits[qubit] for qubit in local)) for name, local in self.gates]
         return cirq.Circuit(idle, gates, cirq.global_phase_operation(cmath.rect(1, self.global_phase)))
@@ -110,7 +111,8 @@ class Result:
             "approximate": "Approximate: no claim is made that the T-count is the least.",
         }[self.guarantee]
         return (
-            f"{draw(self.gates)}\n\nT-count {self.t_count}, CX count {self.cx_count}, T-depth {self.t_depth}\n{claim}\n"
+            f"{draw(self.gates, qubit_count=self.qubit_count)}\n\n"
+            f"T-count {self.t_count}, CX count {self.cx_count}, T-depth {self.t_depth}\n{claim}\n"
             f"Error {self.error:.1e}, global phase {round(self.global_phase, 9) + 0:.6g}, "
             f"qubit order {self.qubit_order}, from {self.source}"
         )

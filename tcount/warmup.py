@@ -1,13 +1,21 @@
 """`python -m tcount.warmup` compiles every kernel into the cache, so that no request waits for the compiler."""
 
+import os
+import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tcount.engine.machine.jit import can_cache, is_cold
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.jobs.synthesis import synthesize
 from tcount.jobs.warming import warm_distance, warm_search
+
+_NICENESS = 19
 
 
 def warm_up(resources: Resources) -> None:
@@ -18,6 +26,24 @@ def warm_up(resources: Resources) -> None:
     synthesize(resources, None, "qreg q[2]; t q[0]; cz q[0], q[1];", Options())
 
 
+@contextmanager
+def compiling_in_background() -> Iterator[None]:
+    """The rest, in a process of its own, which neither holds our GIL nor delays our exit."""
+    if not can_cache() or not is_cold("lattices"):
+        yield
+        return
+    command = [sys.executable, "-c", "from tcount.approximation.approximate import warm_approximation as w; w()"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        with suppress(AttributeError, OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
+        try:
+            yield
+        finally:
+            process.kill()
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        warm_up(Resources(Settings.load(table=Path(folder), default_depth=4)))
+        resources = Resources(Settings.load(table=Path(folder), default_depth=4))
+        warm_up(resources)
+        synthesize(resources, "rz(1)", None, Options(epsilon=0.01))

@@ -9,6 +9,10 @@ from tcount.storage.build import build
 from tcount.storage.table import Table
 
 
+def pytest_addoption(parser):
+    parser.addoption("--sweep", type=int, default=120, help="how many hard targets to approximate (default: 120)")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def table_path(tmp_path_factory):
     """The library's table for all tests. Nothing is learned into it, so no test depends on another."""

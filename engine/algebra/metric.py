@@ -1,6 +1,5 @@
 """Distances between unitaries, in the operator norm and whatever their global phases."""
 
-import cmath
 import math
 
 import numpy as np
@@ -68,24 +67,81 @@ def _error(circuit: Complexes, phase: float, target: Complexes) -> float:
     return operator_norm(difference)
 
 
+@kernel
+def _off_centre(circuit: Complexes, phase: float, target: Complexes) -> float:
+    """The middle of the range of the eigenphases of circuit†·target, less the phase, if they are within π/2 of it."""
+    sines, turn = np.zeros((4, 4), np.complex128), complex(math.sin(phase), math.cos(phase)) / 2
+    for i in range(4):
+        for j in range(4):
+            for k in range(4):
+                entry = turn * circuit[k, i].conjugate() * target[k, j]
+                sines[i, j] -= entry
+                sines[j, i] -= entry.conjugate()
+    # Shifted by its norm, a Hermitian matrix's norm is its largest eigenvalue, or its smallest.
+    norm, middle = operator_norm(sines), 0.0
+    for sign in (1, -1):
+        for i in range(4):
+            sines[i, i] += norm if sign > 0 else -2 * norm
+        middle += sign * math.asin(min(operator_norm(sines) - norm, 1)) / 2
+    return middle
+
+
+@kernel
 def phase_and_error(circuit: Complexes, target: Complexes) -> tuple[float, float]:
     """The phase φ that brings e^(iφ)·circuit nearest to the target, and the distance that is left."""
     phase = _mean_phase(circuit, target)
     error = _error(circuit, phase, target)
-    if error > 1e-13:
-        # The trace gives the mean of the eigenphases, but the norm is least at the middle of their range.
-        phases = np.angle(np.linalg.eigvals(cmath.rect(1, -phase) * circuit.conj().T @ target))
-        middle = phase + float(phases.min() + phases.max()) / 2
-        if (centred := _error(circuit, middle, target)) < error:
-            return middle, centred
+    # The trace gives the mean of the eigenphases, but the norm is least at the middle of their range.
+    for _ in range(3 if error > 1 else 1 if error > 1e-13 else 0):
+        middle = phase + _off_centre(circuit, phase, target)
+        centred = _error(circuit, middle, target)
+        if centred < error:
+            phase, error = middle, centred
     return phase, error
 
 
-def rotation_distance(x: Floats, y: Floats) -> float:
-    """The distance between two unitaries, from their images in SO(6).
+@kernel
+def distance_from_identity(rotation: Floats) -> float:
+    """Of a unitary, from its image in SO(6).
 
-    If x·yᵀ turns by θ1 ≥ θ2 ≥ θ3 in three planes, the unitaries' eigenphases differ by (±θ1 ± θ2 ± θ3)/2, which span
-    θ1 + θ2. The singular values of x - y are the chords 2·sin(θ/2), each twice.
+    If the image turns by θ1 ≥ θ2 ≥ θ3 in three planes, the eigenphases are (±θ1 ± θ2 ± θ3)/2, which span θ1 + θ2. The
+    singular values of image - I are the chords 2·sin(θ/2), each twice. Jacobi's method finds them sooner than LAPACK.
     """
-    chords = np.linalg.svd(x - y, compute_uv=False)[[0, 2]]
-    return float(2 * np.sin(np.arcsin(np.minimum(chords / 2, 1)).sum() / 2))
+    rows, squares = rotation.copy(), np.empty(6)
+    for i in range(6):
+        rows[i, i] -= 1
+    for _ in range(30):
+        total, worst = 0.0, 0.0
+        for i in range(6):
+            squares[i] = _dot(rows, i, i)
+            total += squares[i]
+        for i in range(6):
+            for j in range(i):
+                dot = _dot(rows, i, j)
+                worst = max(worst, abs(dot))
+                if abs(dot) > 1e-16 * total:
+                    half = (squares[j] - squares[i]) / (2 * dot)
+                    tan = math.copysign(1, half) / (abs(half) + math.sqrt(1 + half * half))
+                    cos = 1 / math.sqrt(1 + tan * tan)
+                    squares[i], squares[j] = squares[i] - tan * dot, squares[j] + tan * dot
+                    for k in range(6):
+                        x, y = rows[i, k], rows[j, k]
+                        rows[i, k], rows[j, k] = cos * (x - tan * y), cos * (tan * x + y)
+        if worst <= 1e-13 * total:
+            break
+    angles = 0.0
+    for i in range(6):
+        rank = 0
+        for j in range(6):
+            rank += squares[j] > squares[i] or (squares[j] == squares[i] and j < i)
+        if rank in (0, 2):
+            angles += math.asin(min(math.sqrt(abs(squares[i])) / 2, 1))
+    return 2 * math.sin(angles / 2)
+
+
+@inline
+def _dot(rows: Floats, i: int, j: int) -> float:
+    dot = 0.0
+    for k in range(6):
+        dot += rows[i, k] * rows[j, k]
+    return dot

@@ -4,8 +4,11 @@ One is an integer of six hexadecimal digits. Digit i says where row i of the res
 a row, and the fourth negates it.
 """
 
+import numpy as np
+
 from tcount.engine.algebra.steps import FIRST, SECOND, STEP_ON
-from tcount.engine.machine.jit import inline, kernel
+from tcount.engine.machine.jit import Floats, inline, kernel
+from tcount.engine.machine.lanes import count_bits
 
 IDENTITY = 0x543210
 NEGATE_ALL = 0x888888
@@ -61,3 +64,16 @@ def is_proper(permutation: int) -> bool:
         for i in range(j):
             flips += digit(permutation, i) & 7 > digit(permutation, j) & 7
     return flips % 2 == 0
+
+
+@kernel
+def nearest_permutation(matrix: Floats) -> int:
+    """The signed permutation that picks the entries with the largest sum of sizes, by trying all sets of columns."""
+    sums, best = np.zeros(64), np.zeros(64, np.int64)
+    for columns in range(1, 64):
+        row = count_bits(columns) - 1
+        for j in range(6):
+            rest, entry = columns ^ 1 << j, matrix[row, j]
+            if rest < columns and sums[rest] + abs(entry) >= sums[columns]:
+                sums[columns], best[columns] = sums[rest] + abs(entry), best[rest] | (j | 8 * (entry < 0)) << 4 * row
+    return int(best[63])

@@ -12,6 +12,7 @@ from tcount.engine.machine.jit import Floats, Ints, inline, kernel
 
 MAX_RECOGNISED = 50
 _ROOT2 = 2**0.5
+_COS, _SIN = np.cos(np.pi / 8), np.sin(np.pi / 8)
 
 
 def _unit_powers(count: int) -> tuple[Floats, Ints]:
@@ -33,12 +34,49 @@ def recognise(rotation: Floats, within: float, least_exponent: int = 0) -> Matri
     return None if exponent < 0 else Matrix(numerators, exponent)
 
 
+@kernel
+def short_quaternions(target: Floats, radius: float, odd: bool) -> Ints:
+    """The exact quaternion with an even or odd T-count that the target rounds to, if any. The shape is (0 or 1, 2, 6).
+
+    A T gate takes the odd ones to the even ones, which are the exact unit vectors.
+    """
+    cos, sin = (_COS, _SIN) if odd else (1.0, 0.0)
+    turned, found = np.zeros((1, 4)), np.zeros((1, 2, 6), np.int64)
+    for i in range(len(target)):
+        turned[0, i] += cos * target[i]
+        turned[0, i ^ 1] += (sin if i & 1 else -sin) * target[i]
+    numerators, exponent = _recognise(turned, radius, 0 * len(target))
+    for i in range(4):
+        a, b, sign = numerators[0, 0, i], numerators[1, 0, i], 1 if i & 1 else -1
+        c, d = sign * numerators[0, 0, i ^ 1], sign * numerators[1, 0, i ^ 1]
+        found[0, 0, i], found[0, 1, i] = (a + 2 * b + c, a + b + d) if odd else (a, b)
+    return found[: int(exponent >= 0)]
+
+
+@kernel
+def short_line(rotation: Floats, within: float) -> tuple[int, Ints]:
+    """Of the columns, and then the rows, the one that rounds to the exact vector of least exponent but is no axis.
+
+    Returns its number from 0 to 11, or -1, and the vector's numerators, of shape (2, 6).
+    """
+    line, vector, best, least = np.empty((1, 6)), np.zeros((2, 6), np.int64), -1, MAX_RECOGNISED + 1
+    for number in range(12):
+        for i in range(6):
+            line[0, i] = rotation[i, number] if number < 6 else rotation[number - 6, i]
+        numerators, exponent = _recognise(line, within, 0 * number)
+        if 0 < exponent < least:
+            best, least = number, exponent
+            for i in range(6):
+                vector[0, i], vector[1, i] = numerators[0, 0, i], numerators[1, 0, i]
+    return best, vector
+
+
 @inline
 def _round(rotation: Floats, exponent: int, power: int, within: float, numerators: Ints) -> bool:
     scale, odd = _SCALES[exponent] * _POWERS[power], 0
     p, q = _INVERSE_POWERS[power, 0], _INVERSE_POWERS[power, 1]
-    for i in range(6):
-        for j in range(6):
+    for i in range(rotation.shape[0]):
+        for j in range(rotation.shape[1]):
             x = rotation[i, j] * scale
             a, b = round(x / 2), round(x / (2 * _ROOT2))
             if abs(a + b * _ROOT2 - x) > (within + 1e-15) * scale:
@@ -51,9 +89,9 @@ def _round(rotation: Floats, exponent: int, power: int, within: float, numerator
 
 
 @inline
-def _is_orthogonal(numerators: Ints, exponent: int) -> bool:
+def _is_orthogonal(numerators: Ints, rows: int, exponent: int) -> bool:
     """Exact: every numerator is at most 2²⁵ in size, so no sum can wrap."""
-    for i in range(6):
+    for i in range(rows):
         for j in range(i + 1):
             whole = root = 0
             for k in range(6):
@@ -66,11 +104,14 @@ def _is_orthogonal(numerators: Ints, exponent: int) -> bool:
 
 @kernel
 def _recognise(rotation: Floats, within: float, least_exponent: int) -> tuple[Ints, int]:
+    """It takes any number of rows and columns."""
     numerators, power = np.zeros((2, 6, 8), np.int64), 0
     for exponent in range(least_exponent, MAX_RECOGNISED + 1):
         while _POWERS[power] <= _SCALES[exponent]:
             power += 1
         for choice in range(power, power + 2):
-            if _round(rotation, exponent, choice, within, numerators) and _is_orthogonal(numerators, exponent):
+            if _round(rotation, exponent, choice, within, numerators) and _is_orthogonal(
+                numerators, len(rotation), exponent
+            ):
                 return numerators, exponent
     return numerators, -1

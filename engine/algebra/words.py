@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcount.engine.algebra.matrix import Matrix
-from tcount.engine.algebra.permutations import IDENTITY, carry, compose, invert
+from tcount.engine.algebra.permutations import IDENTITY, carry, compose, digit, invert
 from tcount.engine.algebra.steps import FIRST, SECOND
-from tcount.engine.machine.jit import Bytes, kernel
+from tcount.engine.machine.jit import Bytes, Floats, kernel
 
 NO_STEPS = np.empty(0, np.uint8)
+_SHRINK = 0.2928932188134524756  # 1 - 1/√2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Word:
         return Word(steps, compose(left, compose(self.clifford, clifford)))
 
     def inverse(self) -> "Word":
-        return Word(self.steps[::-1].copy()).permuted(right=invert(self.clifford))
+        return Word(*carried(self.steps[::-1].copy(), invert(self.clifford)))
 
     def cancelled(self) -> "Word":
         """Without any pair of equal steps that have only commuting ones between them."""
@@ -51,6 +52,10 @@ class Word:
 
     def matrix(self) -> Matrix:
         return Matrix.identity().after(self.steps).permuted(self.clifford)
+
+    def applied_to(self, rotation: Floats) -> Floats:
+        """The word's matrix times another, in floats."""
+        return _applied(self.steps, self.clifford, rotation)
 
 
 @kernel
@@ -60,6 +65,21 @@ def carried(steps: Bytes, clifford: int) -> tuple[Bytes, int]:
     for i in range(len(steps)):
         result[i], clifford = carry(steps[i], clifford)
     return result, clifford
+
+
+@kernel
+def _applied(steps: Bytes, clifford: int, rotation: Floats) -> Floats:
+    rows, result = rotation.copy(), np.empty((6, 6))
+    for step in steps:
+        for k in range(6):
+            x, y = rows[FIRST[step], k], rows[SECOND[step], k]
+            # Two terms, as the bias of one rounded constant would grow with the word's length.
+            rows[FIRST[step], k] = (x + y) - (x + y) * _SHRINK
+            rows[SECOND[step], k] = (x - y) - (x - y) * _SHRINK
+    for i in range(6):
+        for k in range(6):
+            result[i, k] = rows[digit(clifford, i) & 7, k] * (-1 if digit(clifford, i) & 8 else 1)
+    return result
 
 
 @kernel

@@ -6,6 +6,9 @@ import threading
 import time
 from dataclasses import dataclass, field
 
+# The counted work that a second of time limit allows. It leaves room for a machine that is three times as slow.
+WORK_PER_SECOND = 3e8
+
 
 class OutOfTime(Exception):
     """The deadline has passed, or the caller no longer wants the answer."""
@@ -34,3 +37,25 @@ class Effort:
     def check(self) -> None:
         if self.is_over:
             raise OutOfTime
+
+
+class Budget:
+    """Work that is counted and not timed, so that what it decides is the same on every run and machine.
+
+    The unit is about a nanosecond of one core. `spare` is what one choice may spend on bettering an answer that it has.
+    """
+
+    def __init__(self, effort: Effort, work: float = math.inf, spare: float = 2e6) -> None:
+        self.effort, self.spare, self.spent, self._work = effort, min(spare, work / 8), 0.0, work
+
+    @property
+    def left(self) -> float:
+        return max(self._work - self.spent, 0)
+
+    @property
+    def is_spent(self) -> bool:
+        return not self.left
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+        self.effort.check()

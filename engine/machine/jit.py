@@ -1,13 +1,14 @@
 """How kernels are compiled and cached.
 
-Numba's own cache misses a change to a callee in another file. Ours lives in a folder named after a digest of the
-whole engine, so no edit or upgrade can leave a stale kernel behind.
+Numba's own cache misses a change to a callee in another file. Ours lives in folders named after a digest of a room and
+of all that it may import, so no edit or upgrade can leave a stale kernel behind.
 """
 
 import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -26,10 +27,15 @@ Complexes = npt.NDArray[np.complex128]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _cache_folder() -> str | None:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+_SHARED_ROOMS = ("machine", "algebra", "classes")
+
+
+@cache
+def _cache_folder(room: str) -> str | None:
+    rooms = (Path(__file__).parents[1] / name for name in (*_SHARED_ROOMS, room))
+    sources = b"".join(path.read_bytes() for folder in rooms for path in sorted(folder.glob("*.py")))
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")
-    folder = Path(base, "kernels-" + hashlib.sha256(sources).hexdigest()[:16])
+    folder = Path(base, f"{room}-{hashlib.sha256(sources).hexdigest()[:16]}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -38,12 +44,13 @@ def _cache_folder() -> str | None:
     return str(folder)
 
 
-_CACHE = _cache_folder()
+def can_cache() -> bool:
+    return _cache_folder("machine") is not None
 
 
-def is_cold() -> bool:
-    """Whether nothing has been compiled yet."""
-    return _CACHE is None or not any(Path(_CACHE).glob("*/*.nbi"))
+def is_cold(room: str) -> bool:
+    """Whether nothing in this room of the engine has been compiled yet."""
+    return (folder := _cache_folder(room)) is None or not any(Path(folder).glob("*/*.nbi"))
 
 
 class _QuickCache(FunctionCache):  # type: ignore[misc]
@@ -60,10 +67,11 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
 
 def _entry(function: F, *, nogil: bool) -> F:
     # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
+    folder = _cache_folder(function.__module__.split(".")[-2])
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        compiled = numba.njit(cache=bool(_CACHE), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
-        if _CACHE and numba.version_info.short == (0, 68):
+        compiled = numba.njit(cache=bool(folder), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+        if folder and numba.version_info.short == (0, 68):
             compiled._cache = _QuickCache(function)
         return cast(F, compiled)
     finally:
@@ -80,7 +88,16 @@ def long_kernel(function: F) -> F:
     return _entry(function, nogil=True)
 
 
+def _inner(function: F, *, forceinline: bool) -> F:
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(F, numba.njit(_nrt=False, forceinline=forceinline, **options)(function))
+
+
 def inline(function: F) -> F:
     """A part of other kernels. It counts no references, so it may neither allocate nor return an array."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, numba.njit(_nrt=False, forceinline=True, **options)(function))
+    return _inner(function, forceinline=True)
+
+
+def part(function: F) -> F:
+    """The same, but too large to be worth copying into each caller."""
+    return _inner(function, forceinline=False)

@@ -20,6 +20,7 @@ _GROWTH = 16
 _GUESS_SHARE = 4
 _LEAST_GUESS = 10_000
 _WORTH_COMPARING_SIDES = 400
+_PROVED_QUICKLY = 24
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,13 @@ def shortest_word(
     search = Search(matrix, table, known, lower_bound)
     search.run(effort)
     return Outcome(search.some_word(effort), search.lower_bound, search.nodes)
+
+
+def short_word(matrix: Matrix, effort: Effort) -> Word:
+    """A shortest word where the proof is quick, and else a good guess. Neither depends on the clock."""
+    word = shortest_word(matrix, effort if matrix.bound <= _PROVED_QUICKLY else Effort(0)).word
+    effort.check()
+    return word
 
 
 class Search:

@@ -8,7 +8,7 @@ from tcount.jobs.resources import Resources
 from tcount.scripts.backend import announce_compilation, given
 from tcount.service.server import serve
 from tcount.service.settings import ServiceSettings
-from tcount.warmup import warm_up
+from tcount.warmup import compiling_in_background, warm_up
 
 
 def run(options: Namespace) -> None:
@@ -19,4 +19,5 @@ def run(options: Namespace) -> None:
         warm_up(Resources(settings))  # Once here, so that the workers find the table built and the kernels cached.
     except TableDamaged as error:
         print(f"tcount: {error}", file=sys.stderr)
-    serve(settings)
+    with compiling_in_background():
+        serve(settings)

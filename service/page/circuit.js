@@ -1,8 +1,8 @@
-// A two-qubit circuit as SVG, folded to the width at hand like lines of music.
+// A circuit on one or two qubits as SVG, folded to the width at hand like lines of music.
 
 import { count, html, svg } from "./dom.js";
 
-const COLUMN = 36, MARGIN = 30, WIRES = [18, 56], HEIGHT = 86, MOST_GATES = 3000;
+const COLUMN = 36, MARGIN = 30, WIRES = [18, 56], BELOW = 30, MOST_GATES = 3000;
 
 function columnsOf(gates) {
   const columns = [], free = [0, 0];
@@ -28,23 +28,23 @@ function symbol({ name, qubits }, x) {
     svg("text", { x, y }, name.toUpperCase().replace("DG", "†")));
 }
 
-function fold(columns, number, folds) {
+function fold(columns, number, folds, qubits) {
   const width = MARGIN + COLUMN * Math.max(columns.length, 3) + 8;
-  const wires = WIRES.flatMap((y, qubit) => [
+  const wires = WIRES.slice(0, qubits).flatMap((y, qubit) => [
     svg("text", { x: 10, y }, `q${qubit}`),
     svg("line", { class: "wire", x1: MARGIN - 6, x2: width, y1: y, y2: y }),
   ]);
   const symbols = columns.flatMap((gates, place) => gates.map((gate) => symbol(gate, MARGIN + COLUMN * (place + 0.5))));
   const label = `Part ${number + 1} of ${folds} of the circuit. Its gates are listed below.`;
-  return svg("svg", { width, height: HEIGHT, role: "img", "aria-label": label }, ...wires, ...symbols);
+  return svg("svg", { width, height: WIRES[qubits - 1] + BELOW, role: "img", "aria-label": label }, ...wires, ...symbols);
 }
 
-export function drawCircuit(holder, gates) {
+export function drawCircuit(holder, { gates, qubit_count }) {
   const columns = columnsOf(gates.slice(0, MOST_GATES));
   const perFold = Math.max(Math.floor((holder.offsetWidth - MARGIN - 26) / COLUMN), 3);
   const folds = Math.max(Math.ceil(columns.length / perFold), 1);
   holder.replaceChildren(
-    ...Array.from({ length: folds }, (_, n) => fold(columns.slice(n * perFold, (n + 1) * perFold), n, folds)));
+    ...Array.from({ length: folds }, (_, n) => fold(columns.slice(n * perFold, (n + 1) * perFold), n, folds, qubit_count)));
   if (gates.length > MOST_GATES) {
     holder.append(html("p", { class: "hint" }, `${count(gates.length - MOST_GATES)} more gates are in the download.`));
   }

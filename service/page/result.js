@@ -7,7 +7,7 @@ import { circuitSnippets, optimizedSnippets } from "./snippets.js";
 const SOURCES = { table: "the table", learned: "an earlier search", search: "a live search", approximation: "approximation" };
 const MOST_SHOWN = 100_000;
 
-let gates = null, snippet = null;
+let drawn = null, snippet = null;
 
 function choose(chosen, pressed) {
   snippet = chosen;
@@ -23,8 +23,8 @@ function show(figures, [kind, verdict, claim], facts, snippets) {
   byId("formats").replaceChildren(...snippets.map((each) => button(each[0], (event) => choose(each, event.target))));
   choose(snippets[0], byId("formats").firstChild);
   byId("result").hidden = false;
-  byId("circuit").hidden = !gates;
-  if (gates) drawCircuit(byId("circuit"), gates);
+  byId("circuit").hidden = !drawn;
+  if (drawn) drawCircuit(byId("circuit"), drawn);
 }
 
 export function showCircuit(result, request) {
@@ -34,7 +34,7 @@ export function showCircuit(result, request) {
     exact: ["Exact, not proved optimal.", `At least ${count(result.lower_bound ?? 0)} T gates are needed.`],
     approximate: ["Approximate.", `It is within ${error} of the input, and is not claimed to be the shortest.`],
   }[result.guarantee];
-  gates = result.gates;
+  drawn = result;
   show(
     { "T gates": count(result.t_count), "CX gates": count(result.cx_count), "T-depth": count(result.t_depth) },
     [result.guarantee, ...verdict],
@@ -46,7 +46,7 @@ export function showCircuit(result, request) {
 export function showOptimized(result, request) {
   const change = (name) => `${count(result.before[name])} → ${count(result.after[name])}`;
   const claim = result.error ? `Within ${result.error.toExponential(1)} of the input` : "Equal to the input";
-  gates = null;
+  drawn = null;
   show(
     { "T gates": change("t_count"), "CX gates": change("cx_count"), "Free rotations": change("rotation_count") },
     ["", "Optimised.", `${claim} up to a global phase, and not claimed to be the shortest.`],
@@ -66,7 +66,7 @@ export function showMatrix(rows) {
   byId("understood").hidden = false;
 }
 
-addEventListener("resize", () => gates && drawCircuit(byId("circuit"), gates));
+addEventListener("resize", () => drawn && drawCircuit(byId("circuit"), drawn));
 
 byId("copy").addEventListener("click", async ({ target }) => {
   try {

@@ -15,10 +15,11 @@ const lines = (...parts) => parts.flat().join("\n") + "\n";
 
 export function circuitSnippets(result, request) {
   const qiskit = lines(
-    "from qiskit import QuantumCircuit", "", `circuit = QuantumCircuit(2, global_phase=${result.global_phase})`,
+    "from qiskit import QuantumCircuit", "", `circuit = QuantumCircuit(${result.qubit_count}, global_phase=${result.global_phase})`,
     result.gates.map(({ name, qubits }) => `circuit.${name}(${qubits.join(", ")})`));
   const cirq = lines(
-    "import cmath", "", "import cirq", "", "q = cirq.LineQubit.range(2)", "circuit = cirq.Circuit(", "    cirq.I.on_each(q),",
+    "import cmath", "", "import cirq", "", `q = cirq.LineQubit.range(${result.qubit_count})`,
+    "circuit = cirq.Circuit(", "    cirq.I.on_each(q),",
     result.gates.map(({ name, qubits }) =>
       `    ${CIRQ[name] ?? `cirq.${name.toUpperCase()}`}(${qubits.map((qubit) => `q[${qubit}]`).join(", ")}),`),
     `    cirq.global_phase_operation(cmath.rect(1, ${result.global_phase})),`, ")");

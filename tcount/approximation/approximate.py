@@ -1,99 +1,106 @@
-"""A short word within a distance of a unitary."""
+"""A short word within a distance of a rotation."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cache, reduce
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from tcount.approximation.factoring import Factors, factorings
-from tcount.approximation.factors import Turn, product_of
-from tcount.approximation.gridsynth import rz
-from tcount.approximation.multiplexors import short_word
-from tcount.approximation.plans import Plan, carry_out, plans_for
-from tcount.engine.algebra.gates import rotation_of, unitary_of
-from tcount.engine.algebra.metric import phase_and_error, rotation_distance
-from tcount.engine.algebra.permutations import from_sources, is_proper
+from tcount.approximation.branches import best_word, expected_work
+from tcount.approximation.chain import clear_column
+from tcount.approximation.residual import Residual
+from tcount.approximation.stages import Stage, stages_of
+from tcount.approximation.structure import Plan, best_plan, block_part
+from tcount.engine.algebra.metric import distance_from_identity
+from tcount.engine.algebra.permutations import IDENTITY, is_proper, nearest_permutation
 from tcount.engine.algebra.recognition import recognise
 from tcount.engine.algebra.words import NO_STEPS, Word
-from tcount.engine.emission.placement import circuit_of
-from tcount.engine.machine.effort import Effort
-from tcount.engine.machine.jit import Bytes, Complexes, Floats
-from tcount.engine.search.shortest import shortest_word
-from tcount.engine.search.windows import SWEEPS, shortened
-from tcount.errors import NotUnitary
+from tcount.engine.machine.effort import Budget, Effort
+from tcount.engine.machine.jit import Floats
+from tcount.engine.search.shortest import short_word
 
-# Left unspent, so that another simulator's rounding still finds the circuit within epsilon.
-_MARGIN = 1e-13
-_PROVED_QUICKLY = 24
-# Looser than this, a plan's estimates mean nothing.
-_LOOSEST = 0.25
-
-
-def approximate(unitary: Complexes, epsilon: float, effort: Effort, below: int | None = None) -> Word | None:
-    """A word within epsilon. With `below`, only one shorter than that is of use, and there may be none."""
-    left, singular, right = np.linalg.svd(unitary)
-    rotation, error = rotation_of(left @ right), epsilon - float(np.abs(singular - 1).max()) - _MARGIN
-    if error < _MARGIN:
-        if below is not None:
-            return None
-        raise NotUnitary(
-            "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
-        )
-
-    ceiling = math.inf if below is None else below
-    best = min(_exact_nearby(rotation, error, effort, ceiling), key=len, default=None)
-    if best is not None:
-        ceiling = min(ceiling, len(best))
-    scales = {min(error, _LOOSEST) * scale for scale in (2, 0.5, 0.05)} | {1e-14}
-    options = ((factors, small) for small in sorted(scales) for factors in factorings(rotation, small))
-    word = _best_of(rotation, options, error, effort, ceiling)
-    return word if word is not None and len(word) < ceiling else best
+# Looser than this, errors no longer add as small angles do.
+_LOOSEST = 0.35
+# Up to this error, rounding the entries finds any Clifford that is near enough.
+_ROUNDING_SUFFICES = 0.01
+# The share of the error that the columns may use up, by the size of their block.
+_FOR_COLUMNS = {5: 0.6, 6: 0.8}
+# Errors in different planes add up to less than their sum. A stage with others to come gets this many shares.
+_OPTIMISM = 1.2
 
 
-def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Effort) -> tuple[Bytes, float]:
-    """A circuit for Rz on qubit 0, and on qubit 1 if there are two angles, and its measured error."""
-    turns: Factors = [
-        Turn(3 * qubit, 3 * qubit + 1, math.atan2(math.sin(a), math.cos(a))) for qubit, a in enumerate(angles)
-    ]
-    rotation, allowed = product_of(turn.matrix for turn in turns), max(error - _MARGIN / 4, error / 2)
-    word = _best_of(rotation, [(turns, 0.0), (turns, min(allowed, _LOOSEST))], allowed, effort, math.inf)
-    assert word is not None
-    circuit, first, second = circuit_of(word), angles[0], (*angles, 0.0)[1]
-    target = np.asarray(np.kron(rz(first), rz(second)), complex)
-    if (measured := phase_and_error(unitary_of(circuit), target)[1]) > error:
-        raise RuntimeError(f"a rotation failed its check, with error {measured:.3g}; this is a bug in tcount")
-    return circuit, measured
+def approximate(rotation: Floats, error: float, budget: Budget, below: float = math.inf) -> Word | None:
+    """A word within the error. With `below`, only one shorter than that is of use, and there may be none."""
+    budget.effort.check()
+    best = min(_exact_nearby(rotation, error, budget, below), key=len, default=None)
+    below = below if best is None else len(best)
+    if below > 0:
+        plan = best_plan(rotation, min(error, _LOOSEST))
+        if plan.t_count < 1.1 * below + 6 and len(word := _carry_out(plan, min(error, _LOOSEST), budget)) < below:
+            return word
+    return best
 
 
-def _exact_nearby(rotation: Floats, error: float, effort: Effort, ceiling: float) -> Iterator[Word]:
+@cache
+def warm_approximation() -> None:
+    """Run every kernel once, so that compiling comes out of nobody's time limit."""
+    generic = Word(np.arange(60, dtype=np.uint8) * 4 % 15).applied_to(np.eye(6))
+    for work in (0, math.inf):
+        _carry_out(best_plan(generic, 0.01), 0.01, Budget(Effort(), work))
+    approximate(Word(NO_STEPS).applied_to(np.eye(6)), 0.01, Budget(Effort()))
+
+
+def _exact_nearby(rotation: Floats, error: float, budget: Budget, below: float) -> Iterator[Word]:
     """The nearest Clifford, and whatever exact matrices the entries round to."""
-    rows, columns = linear_sum_assignment(-np.abs(rotation))
-    clifford = from_sources([(int(j), int(np.sign(rotation[i, j]))) for i, j in zip(rows, columns, strict=True)])
-    if is_proper(clifford) and rotation_distance(Word(NO_STEPS, clifford).matrix().as_floats(), rotation) <= error:
-        yield Word(NO_STEPS, clifford)
+
+    def is_near(word: Word) -> bool:
+        return len(word) < below and distance_from_identity(word.inverse().applied_to(rotation)) <= error
+
+    if error > _ROUNDING_SUFFICES:
+        clifford = Word(NO_STEPS, nearest_permutation(rotation))
+        if is_proper(clifford.clifford) and is_near(clifford):
+            yield clifford
     exponent = 0
     while matrix := recognise(rotation, 2 * error, exponent):
-        if rotation_distance(matrix.as_floats(), rotation) <= error and matrix.bound < ceiling:
-            word = shortest_word(matrix, effort).word if matrix.bound <= _PROVED_QUICKLY else short_word(matrix, effort)
-            if len(word) < ceiling:
-                yield word
+        if matrix.bound < below and is_near(word := short_word(matrix, budget.effort)):
+            yield word
         exponent = matrix.exponent + 1
 
 
-def _best_of(
-    rotation: Floats, options: Iterable[tuple[Factors, float]], error: float, effort: Effort, ceiling: float
-) -> Word | None:
-    """Carry out the plan that promises least. None if even that is far above the ceiling."""
-    plans: list[Plan] = []
-    for factors, small in options:
-        effort.check()
-        plans += plans_for(rotation, factors, small, error)
-    for plan in sorted(plans, key=lambda plan: plan.t_count):
-        if plan.t_count >= 1.25 * ceiling:
-            return None
-        if (word := carry_out(plan, error, effort)) is not None:
-            word = shortened(word.cancelled(), effort, sweeps=SWEEPS[:2])
-            effort.check()  # A sweep that was cut short would make the circuit depend on the clock.
-            return word
-    raise RuntimeError("no plan reached the error; this is a bug in tcount")
+def _carry_out(plan: Plan, error: float, budget: Budget) -> Word:
+    residual, blocks, spent = plan.residual, plan.blocks, plan.dropped
+    allowed = spent + (error - spent) * _FOR_COLUMNS.get(len(blocks[0]), 0)
+    while len(rows := blocks[0]) > 4:
+        # Turning one column by an angle is an error of half that.
+        residual, rows = clear_column(residual, rows, 2 * (allowed - spent) / (len(rows) - 4), budget)
+        blocks = (rows,)
+        spent = distance_from_identity(block_part(residual.matrix, blocks).T @ residual.matrix)
+    residual = _without_reflection(residual, blocks[0])
+    stages = stages_of(residual.matrix, blocks)
+    while stages:
+        if (word := _next_word(residual.matrix, stages, error, budget)) is None:
+            stages[:1] = stages[0].as_turns()
+        else:
+            residual, stages = residual.without(word), stages[1:]
+    return residual.word().cancelled()
+
+
+def _without_reflection(residual: Residual, rows: tuple[int, ...]) -> Residual:
+    """An aligned block of under four rows has too large a trace to be a reflection."""
+    if len(rows) < 4 or np.linalg.det(residual.matrix[np.ix_(rows, rows)]) > 0:
+        return residual
+    return residual.without(Word(NO_STEPS, IDENTITY | 8 << 4 * rows[0]))
+
+
+def _next_word(matrix: Floats, stages: list[Stage], error: float, budget: Budget) -> Word | None:
+    """A word for the first stage, or None if that would take too much work.
+
+    The error that it is held to is that of the whole, measured as if the other stages were going to be perfect.
+    """
+    goal = reduce(lambda rest, stage: rest @ stage.matrix.T, reversed(stages[1:]), matrix)
+    spent = distance_from_identity(stages[0].matrix.T @ goal)
+    allowed = spent + (error - spent) * min(_OPTIMISM / len(stages), 1)
+    radius = math.sqrt(allowed**2 - spent**2)
+    if expected_work(stages[0], radius) > budget.left:
+        return None
+    return best_word(stages[0], goal, radius, allowed, budget)

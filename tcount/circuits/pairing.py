@@ -3,12 +3,15 @@
 import heapq
 from typing import NamedTuple
 
-from tcount.approximation.approximate import approximate_z_rotations
+from tcount.approximation.approximate import approximate
 from tcount.circuits.circuit import ONTO_Z, ROTATIONS, Operation, inverse_of
 from tcount.circuits.history import History
 from tcount.circuits.tableau import Pauli, Tableau
-from tcount.circuits.two_qubits import from_engine
-from tcount.engine.machine.effort import Effort
+from tcount.circuits.two_qubits import from_engine, unitary_with_rotations
+from tcount.engine.algebra.gates import rotation_of, unitary_of
+from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.emission.placement import circuit_of
+from tcount.engine.machine.effort import Budget, Effort
 from tcount.engine.machine.jit import Bytes
 from tcount.errors import InvalidRequest
 
@@ -45,6 +48,16 @@ def approximated(operations: list[Operation], epsilon: float, effort: Effort) ->
         result += [*item.turn, *from_engine(circuit, item.qubits, item.condition), *inverse_of(item.turn)]
         spent, blocks = spent + error, blocks - 1
     return result, spent
+
+
+def approximate_z_rotations(angles: tuple[float, ...], error: float, effort: Effort) -> tuple[Bytes, float]:
+    """A circuit for Rz on qubit 0, and on qubit 1 if there are two angles, and its measured error."""
+    target = unitary_with_rotations([Operation("rz", (qubit,), angle) for qubit, angle in enumerate(angles)])
+    word = approximate(rotation_of(target), error - _LEAST_SHARE / 4, Budget(effort))
+    assert word is not None
+    if (measured := phase_and_error(unitary_of(circuit := circuit_of(word)), target)[1]) > error:
+        raise RuntimeError(f"a rotation failed its check, with error {measured:.3g}; this is a bug in tcount")
+    return circuit, measured
 
 
 def _paired(operations: list[Operation], effort: Effort) -> list[Operation | _Block]:

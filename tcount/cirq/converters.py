@@ -15,8 +15,8 @@ ROTATION_GATES = {"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate}
 
 def matrix_or_operations(value: Any) -> tuple[Any, list[Operation] | None]:
     """For `synthesize`: the object's matrix, and its operations if it is a circuit of gates."""
-    if cirq.qid_shape(value, None) != (2, 2) or not cirq.has_unitary(value) or cirq.is_measurement(value):
-        raise InvalidRequest(f"The {type(value).__name__} is not a unitary on two qubits.")
+    if cirq.qid_shape(value, None) not in ((2,), (2, 2)) or not cirq.has_unitary(value) or cirq.is_measurement(value):
+        raise InvalidRequest(f"The {type(value).__name__} is not a unitary on one or two qubits.")
     if not isinstance(value, cirq.AbstractCircuit):
         return cirq.unitary(value), None
     index = {qubit: number for number, qubit in enumerate(sorted(value.all_qubits()))}

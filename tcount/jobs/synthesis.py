@@ -3,29 +3,32 @@
 `begin` runs the stages that never take long, and `finish` the rest. The service queues a request between the two.
 """
 
+import math
 import threading
 import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tcount.engine.algebra.gates import counts_of, unitary_of
+from tcount.engine.algebra.gates import PER_QUBIT, counts_of, rotation_of, unitary_of
 from tcount.engine.algebra.matrix import Matrix
 from tcount.engine.algebra.metric import phase_and_error
 from tcount.engine.algebra.words import Word
 from tcount.engine.emission.placement import circuit_of
-from tcount.engine.machine.effort import OutOfTime
-from tcount.errors import TimedOut
+from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
+from tcount.errors import NotUnitary, TimedOut
 from tcount.jobs import exact
 from tcount.jobs.exact import Answer, Problem
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
 from tcount.jobs.targets import Target, gates_of, read_either
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
-from tcount.matrices.rounding import unitary_within
+from tcount.matrices.rounding import nearest_unitary, unitary_within
 from tcount.results import Guarantee, Result
 
 # Far above the rounding of any simulation, and far below what a wrong gate does.
 _CERTAINLY_WRONG = 1e-6
+# Left unspent, so that another simulator's rounding still finds the circuit within epsilon.
+_MARGIN = 1e-13
 
 
 class Request(NamedTuple):
@@ -134,12 +137,20 @@ def _approximate(
     resources: Resources, request: Request, best: Result | None, seconds: float, stop: threading.Event | None
 ) -> Result | None:
     """An approximation with fewer T gates than the best exact result, or else that result."""
-    from tcount.approximation.approximate import approximate  # Exact users never load it.
+    from tcount.approximation.approximate import approximate, warm_approximation  # Exact users never load it.
 
-    epsilon, effort = request.options.epsilon, resources.effort(seconds, stop)
+    epsilon, (unitary, distance) = request.options.epsilon, nearest_unitary(request.target.unitary)
     assert epsilon is not None
+    if (error := epsilon - distance - _MARGIN) < _MARGIN:
+        if best is not None:
+            return best
+        raise NotUnitary(
+            "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
+        )
+    warm_approximation()
+    budget = Budget(resources.effort(seconds, stop), WORK_PER_SECOND * request.options.seconds)
     with suppress(OutOfTime):
-        word = approximate(request.target.unitary, epsilon, effort, best.t_count if best else None)
+        word = approximate(rotation_of(unitary), error, budget, best.t_count if best else math.inf)
         if word is not None:
             return _emit(request, Answer(word, None, "approximation"), epsilon)
     return best
@@ -165,6 +176,8 @@ def _emit(request: Request, answer: Answer, most_error: float) -> Result:
     phase, error = phase_and_error(unitary_of(circuit), request.target.unitary)
     if not error <= most_error or t_count < (answer.lower_bound or 0):
         raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
+    if request.target.width == 1 and (circuit >= PER_QUBIT).any():
+        raise RuntimeError("a one-qubit circuit touched a second qubit; this is a bug in tcount")
     claim: Guarantee = "optimal" if answer.lower_bound == t_count else "exact"
     return Result(
         t_count=t_count,
@@ -177,6 +190,7 @@ def _emit(request: Request, answer: Answer, most_error: float) -> Result:
         global_phase=phase,
         error=error,
         qubit_order=request.target.order,
+        qubit_count=request.target.width,
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
     )
 

@@ -31,13 +31,23 @@ _SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 class Target(NamedTuple):
     unitary: Complexes
-    """With qubit 0 most significant."""
+    """4×4, with qubit 0 most significant. A target of width 1 leaves qubit 1 alone."""
     order: QubitOrder
     word: Word | None = None
+    width: int = 2
+
+    @staticmethod
+    def of(matrix: Complexes, order: QubitOrder) -> "Target":
+        if len(matrix) == 4:
+            return Target(_in_order(matrix, order), order)
+        unitary = np.zeros((4, 4), complex)
+        unitary[::2, ::2] = unitary[1::2, 1::2] = matrix
+        return Target(unitary, order, width=1)
 
     def as_pairs(self) -> Any:
         """The matrix in its own qubit order, as nested lists of [re, im]."""
-        return _in_order(self.unitary, self.order).view(float).reshape(4, 4, 2).tolist()
+        matrix = _in_order(self.unitary, self.order) if self.width == 2 else self.unitary[::2, ::2]
+        return np.stack([matrix.real, matrix.imag], axis=2).tolist()
 
 
 def gates_of(circuit: Bytes) -> tuple[Gate, ...]:
@@ -64,7 +74,7 @@ def read_target(value: Any, order: QubitOrder, settings: Settings, stop: Event |
             return _from_text(text_of(value), order, settings, stop)
         elif (target := _from_toolkit(value, settings)) is not None:
             return target
-    return Target(_in_order(matrix_of(value, settings.max_nesting), order), order)
+    return Target.of(matrix_of(value, settings.max_nesting), order)
 
 
 def _from_qasm(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
@@ -80,7 +90,7 @@ def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
 
 def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
     if not text.strip():
-        raise Unreadable("The input is empty. Give a 4×4 matrix, a gate's name or an OpenQASM circuit.")
+        raise Unreadable("The input is empty. Give a matrix, a gate's name or an OpenQASM circuit.")
     if is_qasm(text):
         return _from_qasm(text, order, settings, stop)
     if re.fullmatch(r"[\w/\\:~.-]{0,200}[^\W\d]\w{0,50}\.[A-Za-z]{1,4}", text):
@@ -94,7 +104,7 @@ def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | N
         rows = json.loads(text)
     if not isinstance(rows, list):
         rows = read_matrix(text)
-    return Target(_in_order(matrix_of(rows, settings.max_nesting), order), order)
+    return Target.of(matrix_of(rows, settings.max_nesting), order)
 
 
 def _from_toolkit(value: Any, settings: Settings) -> Target | None:
@@ -111,8 +121,8 @@ def _from_toolkit(value: Any, settings: Settings) -> Target | None:
     else:
         return None
     matrix, operations = matrix_or_operations(value)
-    unitary = _in_order(matrix_of(matrix, settings.max_nesting), order)
-    return Target(unitary, order, None if operations is None else _from_operations(operations, 2, order).word)
+    target = Target.of(matrix_of(matrix, settings.max_nesting), order)
+    return target if operations is None else target._replace(word=_from_operations(operations, 2, order).word)
 
 
 def _from_operations(operations: list[Operation], width: int, order: QubitOrder) -> Target:

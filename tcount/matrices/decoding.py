@@ -15,6 +15,7 @@ from numpy.lib import format as npy
 from tcount.errors import InvalidRequest, TooLarge, Unreadable
 
 NPY_MAGIC = b"\x93NUMPY"
+SHAPES = ((4, 4), (2, 2))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,8 +70,8 @@ def array_of(data: bytes) -> Any:
             shape, _, kind = (npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0)(file)
         if kind.kind not in "biufc":
             raise Unreadable(f"The .npy file holds {kind.name} entries. Save the matrix as numbers.")
-        if shape not in ((4, 4), (4, 4, 2)):
-            raise InvalidRequest(f"The matrix must be 4×4, but the .npy file has shape {str(shape)[:40]}.")
+        if shape[:2] not in SHAPES or shape[2:] not in ((), (2,)):
+            raise InvalidRequest(f"The matrix must be 4×4 or 2×2, but the .npy file has shape {str(shape)[:40]}.")
         return np.load(io.BytesIO(data), allow_pickle=False)
     except (Unreadable, InvalidRequest):
         raise

@@ -55,13 +55,14 @@ def collapsed(rows: list[list[Value]]) -> Value:
     cells = [cell for row in rows for cell in row]
     if len(cells) == 1:
         return cells[0]
-    if len(rows) == 1 or all(_is_row(cell) for cell in cells):
+    if len(rows) == 1 or all(_is_row(cell, len(cells)) for cell in cells):
         return [_flat(cell) for cell in cells]
     return list(rows)
 
 
-def _is_row(cell: Value) -> bool:
-    return isinstance(cell, list) and (len(cell) != 2 or isinstance(cell[0], list))
+def _is_row(cell: Value, count: int) -> bool:
+    """Two numbers in brackets are one complex entry, unless there are just two such cells."""
+    return isinstance(cell, list) and (count == 2 or len(cell) != 2 or isinstance(cell[0], list))
 
 
 def _flat(cell: Value) -> Value:

@@ -7,6 +7,7 @@ from tcount.engine.machine.jit import Complexes
 from tcount.errors import NotUnitary
 
 FULL_PRECISION = 1e-9
+_DOUBLE_PRECISION = 1e-14
 # Beyond this a matrix is nearly singular, and no unitary is clearly the nearest.
 _FURTHEST = 0.5
 # Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
@@ -16,8 +17,8 @@ _MOST_NOISE = 3e-4
 def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | None) -> float:
     """The distance within which an exact unitary counts as this matrix. Raises if no unitary at all is near enough."""
     defect = unitarity_defect(matrix)
-    if defect < FULL_PRECISION / 4 and tolerance is None and epsilon is None:
-        return FULL_PRECISION
+    if defect < (strictest := min(FULL_PRECISION, epsilon or 1)) / 4 and tolerance is None:
+        return strictest
 
     deviation = distance = np.inf
     if defect < np.inf:
@@ -32,6 +33,14 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
             f"`{name}` allows {allowed:.3g}. Check the entries and any prefactor, give more digits, or raise `{name}`."
         )
     return min(tolerance, allowed)
+
+
+def nearest_unitary(matrix: Complexes) -> tuple[Complexes, float]:
+    """With its distance, or a bound on that."""
+    if (defect := unitarity_defect(matrix)) < _DOUBLE_PRECISION:
+        return matrix, defect
+    left, singular, right = np.linalg.svd(matrix)
+    return left @ right, float(np.abs(singular - 1).max())
 
 
 def _printed_rounding(matrix: Complexes, deviation: float) -> float:

@@ -33,7 +33,7 @@ _NUMERAL = re.compile(r"(?<![\w.|<⟨])\d[\d.]*")
 def without_furniture(text: str) -> str:
     """Blanks take the furniture's place, so that lines and columns stay true."""
     lines = _JULIAS_ZERO.sub("0", _FURNITURE.sub(lambda match: " " * len(match.group()), text)).rstrip().split("\n")
-    while _is_note(lines[-1]) and sum(bool(re.search(r"\d|\bi\b", line)) for line in lines[:-1]) >= 4:
+    while _is_note(lines[-1]) and sum(bool(re.search(r"\d|\bi\b", line)) for line in lines[:-1]) not in (0, 1, 3):
         lines = "\n".join(lines[:-1]).rstrip().split("\n")
     return "\n".join(lines)
 

@@ -1,4 +1,4 @@
-"""Finding the 4×4 matrix in pasted text. Each dialect is tried in turn, and the first that gives that shape wins."""
+"""Finding the matrix in pasted text. Dialects are tried in turn. The first to give 4×4 wins, or else 2×2."""
 
 from tcount.errors import TooLarge, Unreadable
 from tcount.matrices.displays import flattened
@@ -12,14 +12,15 @@ _MOST_CHARACTERS = 8_000
 _MOST_WITH_BLANKS = 32_000
 _MOST_LINES = 400
 
-_INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11])
+_INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11], [0, 1], [1, 2])
 
 
 def read_matrix(text: str) -> list[list[Value]]:
-    """Four rows of four entries, each a number or a pair."""
+    """Four rows of four entries, or two of two. Each is a number or a pair."""
     check_size(text)
     text = flattened(without_furniture(text))
     failures: list[tuple[tuple[int, int], str]] = []
+    small, has_four_rows = None, False
     tried: set[tuple[Token, ...]] = set()
     for start, variables in starts_in(text):
         for dialect in dialects_for(text):
@@ -34,9 +35,15 @@ def read_matrix(text: str) -> list[list[Value]]:
                     ((1 if misread.likely else -1, misread.place), f"{_place(text, misread.place)}: {misread.cause}.")
                 )
                 continue
-            if len(rows) == 4 and all(len(row) == 4 and all(map(_is_entry, row)) for row in rows):
-                return rows
-            failures.append(_shape_failure(rows))
+            if len(rows) in (2, 4) and all(len(row) == len(rows) and all(map(_is_entry, row)) for row in rows):
+                if len(rows) == 4:
+                    return rows
+                small = small or rows
+            else:
+                failures.append(_shape_failure(rows))
+                has_four_rows |= len(rows) == 4 and 4 in map(len, rows)
+    if small and not has_four_rows:
+        return small
     raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
 
 
@@ -51,9 +58,7 @@ def read_number(text: str, where: str) -> complex:
 
 def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
     if len(text) > _MOST_WITH_BLANKS or text.count("\n") > _MOST_LINES or len("".join(text.split())) > most:
-        raise TooLarge(
-            f"The text is too long for a 4×4 matrix: it has over {most:,} characters or {_MOST_LINES} lines."
-        )
+        raise TooLarge(f"The text is too long for a matrix: it has over {most:,} characters or {_MOST_LINES} lines.")
 
 
 def _place(text: str, place: int) -> str:
@@ -68,9 +73,9 @@ def _rows(grid: list[list[Value]]) -> list[list[Value]]:
     rows: list[list[Value]] = [item if isinstance(item, list) else [item] for item in items]
     if not any(isinstance(item, list) for item in items):
         rows = [items]
-    if len(rows) == 5 and rows[0] in _INDICES:
+    if rows and rows[0] in _INDICES and len(rows) == len(rows[0]) + 1:
         rows = rows[1:]
-    if all(len(row) == 5 for row in rows) and [row[0] for row in rows] in _INDICES:
+    if all(len(row) == len(rows) + 1 for row in rows) and [row[0] for row in rows] in _INDICES:
         rows = [row[1:] for row in rows]
     return rows
 
@@ -93,8 +98,11 @@ def _shape_failure(rows: list[list[Value]]) -> tuple[tuple[int, int], str]:
         return (
             0,
             0,
-        ), f"The matrix must be 4×4, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
+        ), f"The matrix must be 4×4 or 2×2, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
     rank = 2 if sizes[0] == len(rows) > 1 or len(rows) >= 4 else 0
     hint = " If commas mark decimals, separate the entries with semicolons." * (len(rows) == 4 < sizes[0])
     hint += " Write 0 in blank cells." * (len(rows) == 4 > sizes[0])
-    return (rank, sizes[0] in (4, len(rows))), f"The matrix must be 4×4, but it reads as {len(rows)}×{sizes[0]}.{hint}"
+    return (
+        rank,
+        sizes[0] in (4, len(rows)),
+    ), f"The matrix must be 4×4 or 2×2, but it reads as {len(rows)}×{sizes[0]}.{hint}"

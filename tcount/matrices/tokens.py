@@ -63,7 +63,7 @@ _PATTERN = r"""
 | (?P<OPEN>\\begin\{(?:[pbBv]?(?:small)?matrix\*?|array\}\s*\{[lcr|\ ]*)\}(?:\[[lcr]\])? | [(\[{])
 | (?P<_CLOSE>\\end\{(?:[pbBv]?(?:small)?matrix\*?|array)\} | [)\]}])
 | (?P<_ROW>\\\\(?:\[[\d.]+\w+\])? | \\cr\b | \n)
-| (?P<LABEL>\|[01]{2}[>⟩] | [<⟨][01]{2}\|)
+| (?P<LABEL>\|[01]{1,2}[>⟩] | [<⟨][01]{1,2}\|)
 | (?P<NUMBER>(?:DIGITS)(?:(?:[eEf]|(?:`[\d.]*)?\*\^)[-+]?[0-9]+)?(?:`[\d.]*)?)
 | (?P<POWER>\*\* | \.?\^)
 | (?P<MULTIPLY>\.?\* | \.?//? | [×·⋅] | \\(?:cdot|times)\b)
@@ -89,7 +89,7 @@ def tokens_of(text: str, start: int, dialect: Dialect, variables: Mapping[str, c
     """The tokens from a place on, with exactly one separator between neighbouring entries."""
     tokens = list(islice(_scan(text.translate(_TO_ASCII), start, dialect, variables), _MOST_TOKENS))
     if len(tokens) == _MOST_TOKENS:
-        raise TooLarge(f"The text is too long for a 4×4 matrix: it has {_MOST_TOKENS:,} symbols or more.")
+        raise TooLarge(f"The text is too long for a matrix: it has {_MOST_TOKENS:,} symbols or more.")
     latex = any(token.text.startswith(("\\\\", "\\cr")) for token in tokens)
     result: list[Token] = []
     separators: list[Token] = []

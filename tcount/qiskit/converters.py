@@ -19,8 +19,8 @@ STANDARD = get_standard_gate_name_mapping()
 
 def matrix_or_operations(value: Any) -> tuple[Any, list[Operation] | None]:
     """For `synthesize`: the object's matrix, and its operations if it is a circuit of gates."""
-    if (width := getattr(value, "num_qubits", 2)) != 2:
-        raise InvalidRequest(f"The {type(value).__name__} acts on {width} qubits, and synthesis takes two.")
+    if (width := getattr(value, "num_qubits", 2)) not in (1, 2):
+        raise InvalidRequest(f"The {type(value).__name__} acts on {width} qubits, and synthesis takes one or two.")
     try:
         matrix = Operator(value).data
     except (QiskitError, TypeError) as error:

@@ -6,7 +6,6 @@ Every `transpile` imports this module to look for the plugin, so the engine is i
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.circuit.library import CXGate
 from qiskit.converters import circuit_to_dag
 from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitBasisDecomposer
@@ -32,18 +31,9 @@ class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
         chosen = {name: config[name] for name in ("epsilon", "tolerance", "time_limit") if name in config}
         matrix = np.asarray(unitary)
         try:
-            wide = matrix if len(matrix) == 4 else np.kron(np.eye(2), matrix)
-            result = tcount.synthesize(wide, qubit_order="little", **chosen)
+            return circuit_to_dag(tcount.synthesize(matrix, qubit_order="little", **chosen).to_qiskit())
         except (tcount.NotCliffordT, tcount.NeedsAncilla):
             return circuit_to_dag(_with_rotations(matrix))
-        if len(matrix) == 4:
-            return circuit_to_dag(result.to_qiskit())
-        if any(1 in gate.qubits for gate in result.gates):
-            return circuit_to_dag(_with_rotations(matrix))
-        circuit = QuantumCircuit(1, global_phase=result.global_phase)
-        for gate in result.gates:
-            getattr(circuit, gate.name)(0)
-        return circuit_to_dag(circuit)
 
 
 class TCountOptimization(TransformationPass):  # type: ignore[misc]

@@ -82,7 +82,9 @@ def distance_up_to_phase(a, b):
 def check(result, unitary, within=1e-9):
     """The gates, the QASM as Qiskit reads it, the counts and the error all agree with the input."""
     from_qasm = Operator(load(result.qasm)).reverse_qargs().data
-    assert np.allclose(from_qasm, unitary_of(result.gates), atol=1e-11, rtol=0)
+    step = 4 // len(unitary)
+    assert result.qubit_count == len(unitary) // 2
+    assert np.allclose(from_qasm, unitary_of(result.gates)[::step, ::step], atol=1e-11, rtol=0)
     error = np.linalg.norm(np.exp(1j * result.global_phase) * from_qasm - unitary, 2)
     assert error <= within
     assert abs(error - result.error) < 1e-11

@@ -7,7 +7,7 @@ import oracle
 from samples import random_permutation, random_word, word_of_gates
 from tcount.engine.algebra.gates import rotation_of
 from tcount.engine.algebra.matrix import Matrix, TooDeep
-from tcount.engine.algebra.metric import operator_norm, phase_and_error, rotation_distance
+from tcount.engine.algebra.metric import distance_from_identity, operator_norm, phase_and_error
 from tcount.engine.algebra.permutations import is_proper
 from tcount.engine.algebra.recognition import recognise
 from tcount.engine.algebra.wide import wide_bound, wide_matrix
@@ -83,4 +83,4 @@ def test_the_metrics_agree_with_lapack(rng):
     b = a @ np.diag(np.exp([0.01j, 0.02j, 0.2j, -0.05j]))
     x, y = rotation_of(a), rotation_of(b)
     assert phase_and_error(a, b)[1] == pytest.approx(2 * np.sin(0.25 / 4))
-    assert rotation_distance(x, y * np.sign(np.vdot(x, y))) == pytest.approx(2 * np.sin(0.25 / 4))
+    assert distance_from_identity(x.T @ y * np.sign(np.vdot(x, y))) == pytest.approx(2 * np.sin(0.25 / 4))

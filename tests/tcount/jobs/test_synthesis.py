@@ -93,7 +93,7 @@ def test_rounded_random_targets_are_recognised(rng, decimals, t_count):
         (np.kron(rotation(X, 0.002), ONE).round(4), tcount.NotCliffordT, "epsilon"),
         (unitary_group.rvs(4, random_state=0), tcount.NotCliffordT, "send that as a circuit"),
         (np.diag([1, 1, 1, np.exp(-0.25j * np.pi)]), tcount.NeedsAncilla, "ancilla"),
-        (np.eye(2), tcount.InvalidRequest, "4×4"),
+        (np.eye(3), tcount.InvalidRequest, "4×4"),
         ([[1, 0, 0, 0]] * 3 + [[1]], tcount.InvalidRequest, "row 4"),
         (np.diag([1, np.nan, 1, 1]), tcount.InvalidRequest, "row 2, column 2 is NaN"),
         ([[None] * 4] * 4, tcount.InvalidRequest, "row 1, column 1"),

@@ -174,7 +174,7 @@ def test_garbled_text_gives_a_matrix_or_a_clean_error(rng):
         ("1 0 0 0\n0 1 0 0\n0 0 foo 0\n0 0 0 1", "Line 3, column 5: 'foo'"),
         ("1 0 0 0\n0 1 0\n0 0 1 0\n0 0 0 1", "Row 2 has 3"),
         ("1,0,0,0\n0,,1,0\n0,0,1,0\n0,0,0,1", "Line 2, column 3: this cell is empty"),
-        ("1 0\n0 1", "2×2"),
+        ("1 0 0\n0 1 0\n0 0 1", "3×3"),
         ("1 0 0 0\n" * 5, "5×4"),
         (" \n", "empty"),
         (saved(np.save, np.array([[{}] * 4] * 4)), "object"),

@@ -1,0 +1,137 @@
+"""The region to search, and a lattice reduced for it.
+
+An exact unit vector is x/√ν for a lattice point x with x·x = ν. The *norm* ν is 2^level, times 2 + √2 if the search
+is *odd*. On the real side x/√ν lies in a thin cap around the target. On the conjugate side it is any unit vector. The
+metrics make a unit ball of each: of the least ellipsoid around the cap, and of the sphere.
+"""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tcount.engine.algebra.matrix import TooDeep
+from tcount.engine.lattices.families import Family, transform
+from tcount.engine.lattices.precision import ROOT2, long_value, plus, times
+from tcount.engine.lattices.reduction import LATTICE, Lattice, reduce
+from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel, part
+
+# Numerators then stay below 2⁵⁰, where doubles hold them exactly.
+MAX_LEVEL = 94
+# Doubles suffice for a reduction if the radius has shrunk by no more than this since the last.
+_STAGE = 128
+
+CAP = np.dtype(
+    [
+        ("lattice", LATTICE),
+        ("basis", np.int64, (2, 6, 6)),
+        ("target", np.float64, (6,)),
+        ("radius", np.float64),
+        ("n", np.int64),
+        ("odd", np.int64),
+        ("scale", np.int64),
+        ("level", np.int64),  # -1 before the first reduction.
+    ]
+)
+Cap: TypeAlias = Any
+"""An array of one record, or inside a kernel the record."""
+
+
+def new_cap(family: Family, target: Floats, radius: float, odd: bool = False) -> Cap:
+    caps = np.zeros(1, CAP)
+    _fill(caps, family.basis, target, radius, int(odd), family.scale)
+    return caps
+
+
+def first_level(n: int, radius: float) -> int:
+    """Up to here a cap holds hardly any points. A search at one level also finds the vectors of all lower ones."""
+    return max(int((n + 1) / n * math.log2(1 / radius)) - 1, 0)
+
+
+def set_level(caps: Cap, level: int) -> None:
+    """Levels may only rise."""
+    if level > MAX_LEVEL:
+        raise TooDeep
+    _set_level(caps, level)
+
+
+@inline
+def ellipsoid(n: int) -> tuple[float, float]:
+    """In a cap of depth 1 and radius 1: how deep the centre lies, and the squared radius across."""
+    centre = n / (n + 1)
+    return centre, centre * centre / (2 * centre - 1)
+
+
+@inline
+def norm_of(cap: Cap) -> tuple[int, int]:
+    """ν in the coordinates of `Family.basis`, modulo 2⁶⁴."""
+    power = cap.level + cap.scale
+    two = 1 << power if power < 64 else 0
+    return two << cap.odd, two * cap.odd
+
+
+@part
+def _embed(cap: Cap, row: int, radius: float, vectors: Floats) -> None:
+    """Write a row's two sides into `vectors[row]`. Entry 6 of the real side is along the cap's axis."""
+    n, x, target, two = cap.n, cap.lattice.numbers[7], cap.target, 2.0 ** (cap.level + cap.scale)
+    transform(cap.basis, cap.lattice.numbers[row], n, x)
+    norm, conjugate_norm = long_value(two * (1 + cap.odd), two * cap.odd), two * (1 + cap.odd * (1 - ROOT2))
+    along = square = 0.0, 0.0
+    for i in range(n):
+        along = plus(along, times(long_value(float(x[0, i]), float(x[1, i])), (target[i], 0.0)))
+        square = plus(square, times((target[i], 0.0), (target[i], 0.0)))
+    (centre, width), length, against = ellipsoid(n), math.sqrt(norm[0]), (-along[0], -along[1])
+    for i in range(n):
+        across = plus(times(square, long_value(float(x[0, i]), float(x[1, i]))), times(against, (target[i], 0.0)))
+        vectors[row, 0, i] = across[0] / (square[0] * length * radius * math.sqrt(width))
+        vectors[row, 1, i] = (x[0, i] - x[1, i] * ROOT2) / math.sqrt(conjugate_norm)
+    height = along[0] / math.sqrt(square[0])
+    depth = -height
+    if row == n:
+        squares_differ = plus(times(norm, square), times(against, along))[0] / square[0]
+        depth = squares_differ / (length + height) if height > 0 else length - height
+    vectors[row, 0, 6] = 2 * depth / (length * radius * radius * centre) - (row == n)
+    vectors[row, 1, 6] = 0
+
+
+@inline
+def _orthogonalise(lattice: Lattice, n: int, row: int, vectors: Floats) -> None:
+    for side in range(2):
+        for other in range(min(row + 1, n)):
+            dot = 0.0
+            for i in range(7):
+                dot += vectors[row, side, i] * vectors[other, side, i]
+            if other == row:
+                lattice.squares[row, side], lattice.depths[row] = dot, vectors[row, 0, 6]
+            else:
+                along = lattice.mu[row, other, side] = dot / lattice.squares[other, side]
+                for i in range(7):
+                    vectors[row, side, i] -= along * vectors[other, side, i]
+
+
+@long_kernel
+def _fill(caps: Cap, basis: Ints, target: Floats, radius: float, odd: int, scale: int) -> None:
+    cap = caps[0]
+    cap.radius, cap.n, cap.odd, cap.scale, cap.level = radius, len(target), odd, scale, -1
+    for i in range(len(target)):
+        cap.target[i], cap.lattice.numbers[i, 0, i] = target[i], 1
+        for j in range(len(target)):
+            cap.basis[0, i, j], cap.basis[1, i, j] = basis[0, i, j], basis[1, i, j]
+
+
+@long_kernel
+def _set_level(caps: Cap, level: int) -> None:
+    cap, vectors = caps[0], np.zeros((7, 2, 7))
+    lattice, n, radius = cap.lattice, cap.n, 1.0 if cap.level < 0 else cap.radius
+    for _ in range(level - cap.level):
+        for i in range(n):
+            lattice.numbers[n, 0, i], lattice.numbers[n, 1, i] = 2 * lattice.numbers[n, 1, i], lattice.numbers[n, 0, i]
+    # The last round changes little, so it leaves the floats accurate.
+    rounds, cap.level = 1 if 0 <= cap.level >= level - 4 else 2, level
+    while rounds:
+        radius = max(radius / _STAGE, cap.radius)
+        rounds -= radius == cap.radius
+        for row in range(n + 1):
+            _embed(cap, row, radius, vectors)
+            _orthogonalise(lattice, n, row, vectors)
+        reduce(lattice, n)
