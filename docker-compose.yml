@@ -3,6 +3,8 @@
 
 x-tcount: &tcount
   build: .
+  init: true
+  pid: "service:pids"
   volumes:
     - data:/data
 
@@ -13,6 +15,15 @@ x-job: &job
     disable: true
 
 services:
+  # LMDB tells its readers apart by process id, so all that open the table share this container's PID namespace.
+  pids:
+    build: .
+    init: true
+    command: ["sleep", "infinity"]
+    healthcheck:
+      disable: true
+    restart: unless-stopped
+
   generator:
     <<: *job
     command: ["tcount", "generate", "--depth", "${DEPTH:-11}"]

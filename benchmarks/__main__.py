@@ -6,12 +6,26 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("basics", "search", "deep", "generator", "load", "approximation", "circuits", "rotations")
+NAMES = (
+    "basics",
+    "search",
+    "deep",
+    "generator",
+    "load",
+    "approximation",
+    "circuits",
+    "rotations",
+    "reading",
+    "mixtures",
+    "costs",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("name", choices=NAMES)
 parser.add_argument("--plots", type=Path, default=Path("build"), help="where plots go (default: build)")
-parser.add_argument("--circuits", type=Path, help="for `circuits`: a folder of OpenQASM files")
+parser.add_argument(
+    "--circuits", type=Path, help="for `circuits`, `rotations` and `mixtures`: a folder of OpenQASM files"
+)
 parser.add_argument("--depth", type=int, default=11, help="for `generator`: the last depth (default: 11)")
 options = parser.parse_args()
 

@@ -1,61 +1,76 @@
-"""Trotter and QAOA circuits with random angles. Goal: at most 0.6 of Qiskit's T gates at the same measured error."""
+"""Circuits with free rotations at ε = 1e-3, beside Qiskit and NWQEC at the same total error, and how the time grows.
 
+Goals: a fifth of Qiskit's T gates in no more time, and linear growth to 20,000 distinct rotations within a minute.
+"""
+
+import tempfile
+import tracemalloc
 from argparse import Namespace
-from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit, qasm2
+import nwqec
+from qiskit import qasm2, transpile
 
 import tcount
 from benchmarks import peers
 from benchmarks.measuring import duration, heading, row, timed
 
-_QUBITS = 6
+_EPSILON = 1e-3
 
 
-def run(_: Namespace) -> None:
-    rng = np.random.default_rng(5)
-    heading("circuit", "ε", "measured error", "T", "Qiskit's T", "ratio", "CX", "Qiskit's CX", "time")
-    chain, graph = [(q, q + 1) for q in range(_QUBITS - 1)], list(combinations(range(_QUBITS), 2))
-    for name, circuit in (
-        ("Ising chain, 4 steps", _layers(rng, 4, chain, ["rzz"], "rx")),
-        ("Heisenberg chain, 2 steps", _layers(rng, 2, chain, ["rxx", "ryy", "rzz"], "rz")),
-        (
-            "QAOA, 9 edges, 3 layers",
-            _layers(rng, 3, [graph[i] for i in rng.permutation(len(graph))[:9]], ["rzz"], "rx"),
-        ),
-    ):
-        for epsilon in (1e-2, 1e-6):
-            seconds, result = timed(tcount.optimize, qasm2.dumps(circuit), epsilon=epsilon)
-            error = peers.error_of(qasm2.loads(result.qasm), circuit)
-            t_count, cx_count = peers.t_and_cx(_qiskit_matching(circuit, error))
-            figures = (
-                result.after.t_count,
-                t_count,
-                f"{result.after.t_count / t_count:.2f}",
-                result.after.cx_count,
-                cx_count,
-            )
-            row(name, f"{epsilon:.0e}", f"{error:.1e}", *figures, duration(seconds))
+def run(options: Namespace) -> None:
+    if options.circuits is None:
+        raise SystemExit("Name a folder of OpenQASM 2 files with --circuits.")
+    tcount.optimize("qreg q[2]; rz(1) q;", epsilon=0.1)
+    heading("circuit", "T", "Qiskit", "NWQEC", "CX", "Qiskit", "NWQEC", "time", "Qiskit", "NWQEC")
+    figures = []
+    for path in sorted(options.circuits.glob("*.qasm")):
+        circuit = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+        runs = timed(tcount.optimize, path, epsilon=_EPSILON), _qiskit(circuit), _nwqec(circuit)
+        counts = [runs[0][1].after[:2], runs[1][1], runs[2][1]]
+        figures.append([*(count[0] for count in counts), *(count[1] for count in counts), *(run[0] for run in runs)])
+        row(path.stem, *figures[-1][:6], *map(duration, figures[-1][6:]))
+    means, seconds = np.exp(np.log(figures).mean(axis=0)), np.sum(figures, axis=0)
+    row("geometric mean, and total time", *(f"{mean:.0f}" for mean in means[:6]), *map(duration, seconds[6:]))
+    _growth()
 
 
-def _layers(
-    rng: np.random.Generator, count: int, edges: list[tuple[int, int]], couplings: list[str], field: str
-) -> Any:
-    circuit = QuantumCircuit(_QUBITS)
-    for _ in range(count):
-        for edge in edges:
-            for coupling in couplings:
-                getattr(circuit, coupling)(rng.uniform(-3, 3), *edge)
-        for qubit in range(_QUBITS):
-            getattr(circuit, field)(rng.uniform(-3, 3), qubit)
-    return circuit
+def _qiskit(circuit: Any) -> tuple[float, tuple[int, int]]:
+    """Each rotation gets an equal share. Its error is at most half of the setting."""
+    merged = transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=2, seed_transpiler=0)
+    free = sum(abs(np.sin(4 * float(gate.params[0]))) > 1e-9 for gate in merged if gate.name == "rz")
+    seconds, result = timed(peers.qiskit_with_error, circuit, 2 * _EPSILON / free)
+    return seconds, peers.t_and_cx(result)
 
 
-def _qiskit_matching(circuit: Any, error: float) -> Any:
-    """Qiskit's last circuit, as its setting tightens, whose measured error is still above ours. That favours Qiskit."""
-    setting, last = 4 * error, None
-    while peers.error_of(attempt := peers.qiskit_with_error(circuit, setting), circuit) > error:
-        setting, last = setting / 1.3, attempt
-    return last or attempt
+def _nwqec(circuit: Any) -> tuple[float, tuple[int, int]]:
+    """It gets the circuit in the few gates that it reads, which is not timed."""
+    plain = transpile(circuit, basis_gates=["rz", "rx", "ry", "h", "cx"], optimization_level=1, seed_transpiler=0)
+    with tempfile.TemporaryDirectory() as folder:
+        qasm2.dump(plain, path := Path(folder, "circuit.qasm"))
+        seconds, result = timed(lambda: nwqec.to_clifford_t(nwqec.load_qasm(str(path)), False, "total", _EPSILON))
+    return seconds, peers.t_and_cx(result)
+
+
+def trotter(rng: np.random.Generator, rotations: int, width: int = 20) -> str:
+    """An Ising chain in which every angle differs."""
+    layer = [f"rzz(%r) q[{q}],q[{q + 1}];" for q in range(width - 1)] + [f"rx(%r) q[{q}];" for q in range(width)]
+    lines = [layer[n % len(layer)] % angle for n, angle in enumerate(rng.uniform(-1, 1, rotations).tolist())]
+    return f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{width}];\n' + "\n".join(lines)
+
+
+def _growth() -> None:
+    heading("distinct rotations", "T", "time", "peak memory")
+    for count in (2000, 20_000):
+        seconds, result = timed(tcount.optimize, text := trotter(np.random.default_rng(5), count), epsilon=_EPSILON)
+        tracemalloc.start()
+        tcount.optimize(text, epsilon=_EPSILON)
+        row(
+            f"{count:,}",
+            f"{result.after.t_count:,}",
+            duration(seconds),
+            f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB",
+        )
+        tracemalloc.stop()

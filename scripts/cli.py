@@ -5,6 +5,7 @@ import atexit
 import gc
 import os
 import re
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -26,6 +27,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--tolerance": {"type": float, "help": "how far the input may be from exact (default: the rounding that it shows)"},
     "--epsilon": {"type": float, "help": "allow an approximation within this distance"},
     "--time-limit": {"type": float, "metavar": "SECONDS", "help": "then answer with the best so far"},
+    "--form": {"choices": ("gates", "pauli"), "help": "pauli: as rotations about Paulis, and then Clifford gates"},
+    "--keep-connectivity": {"action": "store_true", "help": "put each CX on an ordered pair of qubits that had one"},
     "--threads": {"type": int, "metavar": "N", "help": "default: all cores"},
     "--format": {"choices": ("text", "json"), "default": "text"},
     "--seed": {"type": int, "default": 0, "help": "for the sample"},
@@ -46,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         return subparser.add_argument
 
     exact = "--qubit-order --tolerance --time-limit --threads --table --url"
-    add = command("synthesize", "find a circuit with the fewest T gates", f"--epsilon {exact}")
+    add = command("synthesize", "find a circuit with the fewest T gates", f"--epsilon --form {exact}")
     add("input", metavar="INPUT", help=_INPUT)
     add("--format", choices=("text", "json", "qasm2", "qasm3"), default="text")
 
@@ -55,10 +58,23 @@ def _parser() -> argparse.ArgumentParser:
     add("b", metavar="B", help="likewise")
 
     add = command(
-        "optimize", "lower the T-count of a circuit on any number of qubits", "--epsilon --time-limit --url --format"
+        "optimize",
+        "lower the T-count of a circuit on any number of qubits",
+        "--epsilon --keep-connectivity --form --time-limit --threads --url --format",
     )
     add("input", metavar="IN.qasm", help="an OpenQASM 2 or 3 file, or - for standard input")
     add("-o", "--output", type=Path, metavar="OUT.qasm", help="default: standard output")
+
+    add = command(
+        "mix",
+        "find circuits whose errors cancel on average, for half the T gates",
+        "--qubit-order --time-limit --threads --table --url --format",
+    )
+    add("input", metavar="INPUT", help=f"{_INPUT}; a circuit may have any number of qubits")
+    add("--epsilon", type=float, required=True, help="the most for half the diamond norm between mixture and input")
+    add("--samples", type=int, default=1, metavar="N", help="circuits to draw, one for each run (default: 1)")
+    add("--seed", type=int, default=0, help="the same seed gives the same samples (default: 0)")
+    add("-o", "--output", type=Path, metavar="FOLDER", help="a new folder for the samples (default: standard output)")
 
     add = command("serve", "run the HTTP service and its web page", "--table --threads")
     add("--host", help="default: 127.0.0.1; any other address opens the service to the network")
@@ -93,6 +109,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Loading Numba makes a million objects that live to the end. Searching them for garbage doubles the start-up time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if os.getpid() == 1:  # A container's first process has no default handlers.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -102,8 +120,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (tcount.TCountError, StorageError) as error:
         problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
         code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
-        message = re.sub(r"`(epsilon|tolerance|time_limit)`", lambda m: f"--{m[1].replace('_', '-')}", str(problem))
+        message = re.sub(
+            r"`(epsilon|tolerance|time_limit|form|minimize|gate_set|samples|seed)`",
+            lambda m: f"--{m[1].replace('_', '-')}",
+            str(problem),
+        )
         print(f"tcount: {message.replace(', in `qasm`', '')}{code}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("tcount: there is too little memory. Raise `ulimit -v`, or lower TCOUNT_SEARCH_MEMORY.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("tcount: interrupted.", file=sys.stderr)

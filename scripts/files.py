@@ -48,3 +48,20 @@ def output_to(path: Path | None) -> Iterator[BinaryIO]:
     finally:
         if os.path.exists(partial):  # noqa: PTH110
             partial.unlink()
+
+
+@contextmanager
+def new_folder(path: Path | None) -> Iterator[Path | None]:
+    """A folder that appears whole or not at all. Without a path it is None."""
+    if path is None:
+        yield None
+        return
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InvalidRequest(f"{path} is there already. Name a new or empty folder.")
+    partial = path.resolve().with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        partial.mkdir(parents=True)
+        yield partial
+        partial.replace(path.resolve())
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)

@@ -16,7 +16,7 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 import tcount
-from tcount.errors import TableDamaged
+from tcount.errors import TableDamaged, TableUnavailable
 from tcount.service.gateway import Gateway
 from tcount.service.responses import PROBLEM
 from tcount.service.routes import add_page, add_status_routes, add_work_routes
@@ -35,15 +35,15 @@ def create_app() -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with suppress(TableDamaged):  # The server starts anyway, so that /health can say what is wrong.
+        with suppress(TableDamaged, TableUnavailable):  # The server starts anyway, so that /health can say why.
             warm_up(work.resources)
         gc.freeze()
         gc.set_threshold(_GARBAGE_THRESHOLD)
         sys.setswitchinterval(_SWITCH_SECONDS)
         _hurry_on_shutdown(work)
         yield
-        work.reading.close()
-        work.searching.close()
+        for pool in work.pools:
+            pool.close()
 
     app = FastAPIOffline(
         title="tcount",
@@ -53,7 +53,8 @@ def create_app() -> FastAPI:
         redirect_slashes=False,
         lifespan=lifespan,
         exception_handlers={HTTPException: _routing_problem},
-        swagger_ui_parameters={"validatorUrl": None},
+        docs_url=None,
+        servers=[{"url": "."}],
     )
     add_work_routes(app, work)
     add_status_routes(app, work)
@@ -76,8 +77,8 @@ def _hurry_on_shutdown(work: Work) -> None:
     loop = asyncio.get_running_loop()
 
     def hurry() -> None:
-        work.reading.hurry()
-        work.searching.hurry()
+        for pool in work.pools:
+            pool.hurry()
 
     def handle(number: int, frame: FrameType | None) -> None:
         loop.call_soon_threadsafe(loop.call_later, work.settings.grace, hurry)

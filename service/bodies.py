@@ -1,10 +1,11 @@
 """From an HTTP request to a validated model, with every limit checked before the work that it guards."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import from_json
 from starlette.requests import Request
 
@@ -19,6 +20,8 @@ _OBJECT = re.compile(rb'\s*\{\s*["}]')
 # Parsed JSON takes far more memory than its text, so a body of nothing but brackets and commas is refused unparsed.
 _MARKS_PER_ITEM = 100
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_QUERY_TYPES: dict[str, Callable[[str], Any]] = dict.fromkeys(("tolerance", "epsilon", "time_limit"), float)
+_QUERY_TYPES |= {"samples": int, "seed": int, "keep_connectivity": TypeAdapter(bool).validate_strings}
 
 
 async def read_body(request: Request, settings: ServiceSettings) -> bytes:
@@ -78,7 +81,7 @@ def _query(request: Request) -> dict[str, Any]:
     fields: dict[str, Any] = dict(request.query_params)
     if len(fields) < len(request.query_params.multi_items()):
         raise InvalidRequest("The query string gives an option twice.")
-    for name in ("tolerance", "epsilon", "time_limit"):
+    for name, convert in _QUERY_TYPES.items():
         with suppress(KeyError, ValueError):
-            fields[name] = float(fields[name])
+            fields[name] = convert(fields[name])
     return fields

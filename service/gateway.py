@@ -30,13 +30,15 @@ class Gateway:
     """Routes leave a word for the log in `scope["outcome"]`."""
 
     def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Iterable[BaseRoute]) -> None:
-        self._app, self._logs = app, settings.access_log
+        self._app, self._logs, self._prefix = app, settings.access_log, settings.prefix.rstrip("/")
         self._routes = {route.path: route for route in routes if isinstance(route, Route)}
         self._key = settings.api_key.get_secret_value().encode() if settings.api_key else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        if self._prefix and scope["path"].startswith(self._prefix + "/"):
+            scope["path"] = scope["path"].removeprefix(self._prefix)
         start, status, path = time.perf_counter(), _CLIENT_LEFT, scope["path"]
 
         async def watched(message: Message) -> None:

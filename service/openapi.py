@@ -11,13 +11,17 @@ _REFUSALS = {
     401: "`unauthorized`",
     413: "`too_large`",
     422: "`invalid_request`, `unreadable`, `not_unitary`, `not_clifford_t`, `needs_ancilla` or `timed_out`",
-    503: "`busy`, with Retry-After, or `table_damaged`",
+    503: "`busy`, with Retry-After, `table_damaged` or `table_unavailable`",
 }
 _OPTIONS = {
     "qubit_order": {"type": "string", "enum": ["big", "little"]},
     "tolerance": {"type": "number"},
     "epsilon": {"type": "number"},
     "time_limit": {"type": "number"},
+    "samples": {"type": "integer"},
+    "seed": {"type": "integer"},
+    "keep_connectivity": {"type": "boolean"},
+    "form": {"type": "string", "enum": ["gates", "pauli"]},
 }
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import FastAPI, Request
+from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import FileResponse, PlainTextResponse, Response
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
@@ -20,6 +21,7 @@ from tcount.service.work import Work
 from tcount.storage.table import Table
 
 _PAGE = Path(__file__).parent / "page"
+_SWAGGER = "static-offline-docs"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
 # 64 MB of the table, which takes about a tenth of a second.
 _BLOCKS_PER_HEALTH_CHECK = 16_384
@@ -58,6 +60,11 @@ def add_work_routes(app: FastAPI, work: Work) -> None:
         return json_response(
             (await work.optimize(request, await asked(schemas.OptimizeRequest, request, "qasm"))).to_dict()
         )
+
+    @app.post("/mix", **described(schemas.MixRequest, schemas.MixResponse, takes_file=True))
+    async def mix(request: Request) -> Response:
+        """Circuits whose errors cancel on average. One alone is not within `epsilon`: use a new one for each run."""
+        return json_response((await work.mix(request, await asked(schemas.MixRequest, request, "unitary"))).to_dict())
 
     @app.post("/read", **described(schemas.InputRequest, schemas.ReadResponse, takes_file=True))
     async def read(request: Request) -> Response:
@@ -107,6 +114,18 @@ def add_page(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
     async def page() -> Response:
         return FileResponse(_PAGE / "index.html", headers=_PAGE_HEADERS)
+
+    @app.get("/docs", include_in_schema=False)
+    async def docs() -> Response:
+        """Every address is relative, as on the page, so that both work under any prefix."""
+        return get_swagger_ui_html(
+            openapi_url="openapi.json",
+            title="tcount",
+            swagger_js_url=f"{_SWAGGER}/swagger-ui-bundle.js",
+            swagger_css_url=f"{_SWAGGER}/swagger-ui.css",
+            swagger_favicon_url="page/icon.svg",
+            swagger_ui_parameters={"validatorUrl": None},
+        )
 
     app.mount("/page", StaticFiles(directory=_PAGE))
 

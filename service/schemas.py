@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from tcount.results import Guarantee, QubitOrder, Source
+from tcount.results import Form, Guarantee, QubitOrder, Source
 
 _NUMBER = {"type": "number"}
 _ENTRY = {
@@ -26,6 +26,7 @@ MATRIX_OR_TEXT: list[Any] = [*(_list_of(_list_of(_ENTRY, size), size) for size i
 _CONTROLLED_H = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, "1/sqrt(2)", "1/sqrt(2)"], [0, 0, "1/sqrt(2)", "-1/sqrt(2)"]]
 
 Epsilon = Annotated[float | None, Field(description="Allows an approximation within this distance.")]
+FormField = Annotated[Form, Field(description="With `pauli`, the response also has `rotations` and `clifford`.")]
 TimeLimit = Annotated[float | None, Field(ge=0, description="Seconds of search.")]
 
 
@@ -33,14 +34,17 @@ def _requests(example: dict[str, Any]) -> ConfigDict:
     return ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, json_schema_extra={"examples": [example]})
 
 
-class InputRequest(BaseModel):
-    model_config = _requests({"unitary": "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1i]"})
-
+class _Input(BaseModel):
     unitary: Annotated[Any, WithJsonSchema({"anyOf": [*MATRIX_OR_TEXT, {"type": "null"}]})] = Field(
         None, description="A 4×4 or 2×2 matrix, pasted text, or a gate's name."
     )
     qasm: str | None = Field(None, description="Instead of `unitary`: a two-qubit OpenQASM circuit.")
     qubit_order: QubitOrder = Field("big", description="`big`: qubit 0 is the most significant. `little`: as Qiskit.")
+
+
+class InputRequest(_Input):
+    model_config = _requests({"unitary": "[1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1i]"})
+
     tolerance: float | None = Field(None, description="How far the input may lie from the exact unitary.")
 
 
@@ -52,6 +56,7 @@ class SynthesizeRequest(ExactRequest):
     model_config = _requests({"unitary": _CONTROLLED_H})
 
     epsilon: Epsilon = None
+    form: FormField = "gates"
 
 
 class BatchRequest(BaseModel):
@@ -73,6 +78,18 @@ class OptimizeRequest(BaseModel):
 
     qasm: str = Field(description="OpenQASM 2 or 3, on any number of qubits.")
     epsilon: Epsilon = None
+    time_limit: TimeLimit = None
+    keep_connectivity: bool = Field(False, description="Each CX is on an ordered pair of qubits that had one.")
+    form: FormField = "gates"
+
+
+class MixRequest(_Input):
+    model_config = _requests({"unitary": "crz(0.7)", "epsilon": 1e-6, "samples": 2})
+
+    qasm: str | None = Field(None, description="Instead of `unitary`: an OpenQASM circuit on any number of qubits.")
+    epsilon: float = Field(description="The most that half the diamond norm between mixture and input may be.")
+    samples: int = Field(1, ge=0, description="How many circuits to draw.")
+    seed: int = Field(0, ge=0, description="The same seed gives the same samples.")
     time_limit: TimeLimit = None
 
 
@@ -103,7 +120,21 @@ class Checked(BaseModel):
     elapsed_ms: float
 
 
-class SynthesizeResponse(Circuit, Checked):
+class Rotation(BaseModel):
+    """exp(-sign·iπ/8·P), where P has one of the letters of `paulis` on each of the qubits."""
+
+    paulis: str
+    qubits: list[int]
+    sign: Literal[1, -1]
+
+
+class PauliForm(BaseModel):
+    rotations: list[Rotation] = Field([], description="With `form=pauli`: one for each T gate, in time order.")
+    clifford: list[Gate] = Field([], description="With `form=pauli`: the gates that follow the rotations.")
+    pauli_phase: float = Field(0, description="With `form=pauli`: the global phase that goes with those two.")
+
+
+class SynthesizeResponse(Circuit, Checked, PauliForm):
     cx_count: int
     t_depth: int
     guarantee: Guarantee = Field(description="`optimal` is proved. `exact` ran out of time before a proof.")
@@ -131,11 +162,25 @@ class Counts(BaseModel):
     rotation_count: int
 
 
-class OptimizeResponse(BaseModel):
+class OptimizeResponse(PauliForm):
     qasm: str
     before: Counts
     after: Counts
-    error: float = Field(description="A bound on the operator norm of the error. 0 without `epsilon`.")
+    error: float = Field(description="A bound on the operator norm of the error.")
+    global_phase: float = Field(description="φ such that e^{iφ} times the gates is the input.")
+    elapsed_ms: float
+
+
+class Part(Circuit):
+    probability: float
+    t_count: int
+
+
+class MixResponse(BaseModel):
+    expected_t_count: float
+    error: float = Field(description="A proved bound on half the diamond norm between the mixture and the input.")
+    samples: list[str] = Field(description="OpenQASM. One alone is only within about √ε: use a new one for each run.")
+    circuits: list[Part] | None = Field(description="For a matrix, the whole mixture.")
     elapsed_ms: float
 
 

@@ -17,6 +17,7 @@ class ServiceSettings(Settings):
     max_time_limit: float = Field(60, gt=0, allow_inf_nan=False)
     grace: float = Field(3, ge=0, allow_inf_nan=False)
     access_log: bool = True
+    prefix: str = Field("", pattern=r"^(/[\w.~-]+)*/?$")
 
     def as_environment(self) -> dict[str, str]:
         """How worker processes are told."""

@@ -9,31 +9,52 @@ from typing import Any, TypeVar
 from starlette.requests import Request
 
 from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
-from tcount.jobs import optimization, synthesis
+from tcount.jobs import mixing, optimization, synthesis
 from tcount.jobs.distance import End, distance_between, read_end
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.synthesis import Pending
 from tcount.jobs.targets import Target, read_either
-from tcount.results import Distance, Optimized, Result
+from tcount.results import Distance, Mixture, Optimized, Result
 from tcount.service.bodies import validate
 from tcount.service.pools import Pool
-from tcount.service.schemas import DistanceRequest, ExactRequest, InputRequest, OptimizeRequest, SynthesizeRequest
+from tcount.service.schemas import (
+    DistanceRequest,
+    ExactRequest,
+    InputRequest,
+    MixRequest,
+    OptimizeRequest,
+    SynthesizeRequest,
+)
 from tcount.service.settings import ServiceSettings
 
 R = TypeVar("R")
 
-_READERS, _WAITING_READS = 2, 256
+_READERS, _WAITING_READS, _TURN = 2, 256, 0.1
 _LIGHT_BODY, _LIGHT_TEXT = 2048, 64
 # Once a batch's time is used up, its remaining items get their first guesses for this many seconds more.
 _OVERTIME = 5
+
+
+class _Brief(threading.Event):
+    """Set when another event is, or once its thread has had a short turn."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        super().__init__()
+        self._stop, self._end, self.is_over = stop, time.monotonic() + _TURN, False
+
+    def is_set(self) -> bool:
+        self.is_over = self.is_over or time.monotonic() > self._end
+        return self.is_over or self._stop.is_set()
 
 
 class Work:
     def __init__(self, settings: ServiceSettings) -> None:
         self.settings, self.resources = settings, Resources(settings)
         self.reading = Pool("reading", _READERS, _WAITING_READS)
+        self.long_reading = Pool("long reading", settings.searches, settings.queue)
         self.searching = Pool("search", settings.searches, settings.queue, gives_way=True)
+        self.pools = self.reading, self.long_reading, self.searching
 
     async def synthesize(self, request: Request, asked: SynthesizeRequest, body_size: int) -> Result:
         value = asked.unitary
@@ -41,7 +62,7 @@ class Work:
         if body_size <= _LIGHT_BODY and (is_name or isinstance(value, list)):
             begun = self._begin(asked)
         else:
-            begun = await self.reading.run(request, lambda stop: self._begin(asked, stop))
+            begun = await self._read(request, lambda stop: self._begin(asked, stop))
         if isinstance(begun, Result):
             return begun
         return await self.searching.run(request, partial(synthesis.finish, self.resources, begun))
@@ -77,7 +98,7 @@ class Work:
             hurried = job.within(max(deadline - time.monotonic(), 0))
             return attempt(lambda: synthesis.finish(self.resources, hurried, stop), stop)
 
-        begun = await self.reading.run(request, lambda stop: [begin(item, stop) for item in items])
+        begun = await self._read(request, lambda stop: [begin(item, stop) for item in items])
         if not any(isinstance(job, Pending) for job in begun):
             return [finish(job, threading.Event()) for job in begun]
         return await self.searching.run(request, lambda stop: [finish(job, stop) for job in begun])
@@ -90,22 +111,46 @@ class Work:
             options = Options(side.qubit_order, side.tolerance, None, seconds)
             return read_end(self.resources, name, side.unitary, side.qasm, options, stop)
 
-        a, b = await self.reading.run(request, lambda stop: (end("a", asked.a, stop), end("b", asked.b, stop)))
+        a, b = await self._read(request, lambda stop: (end("a", asked.a, stop), end("b", asked.b, stop)))
         return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
 
     async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
         seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
-        options = Options(epsilon=asked.epsilon, time_limit=seconds)
-        begun = await self.reading.run(request, partial(optimization.begin, self.resources, asked.qasm, options))
+        options = Options(
+            epsilon=asked.epsilon, time_limit=seconds, keep_connectivity=asked.keep_connectivity, form=asked.form
+        )
+        begun = await self._read(request, partial(optimization.begin, self.resources, asked.qasm, options))
         return await self.searching.run(request, partial(optimization.finish, self.resources, begun))
 
+    async def mix(self, request: Request, asked: MixRequest) -> Mixture:
+        seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
+        options = Options(asked.qubit_order, None, asked.epsilon, seconds, samples=asked.samples, seed=asked.seed)
+        begun = await self._read(request, partial(mixing.begin, self.resources, asked.unitary, asked.qasm, options))
+        return await self.searching.run(request, partial(mixing.finish, self.resources, begun))
+
     async def read(self, request: Request, asked: InputRequest) -> Target:
-        read = partial(read_either, asked.unitary, asked.qasm, asked.qubit_order, self.settings)
-        return await self.reading.run(request, read)
+        read = partial(read_either, asked.unitary, asked.qasm, Options(asked.qubit_order), self.settings)
+        return await self._read(request, read)
+
+    async def _read(self, request: Request, read: Callable[[threading.Event], R]) -> R:
+        """What takes long starts again in a queue of its own, so that it cannot hold up what does not."""
+
+        def briefly(stop: threading.Event) -> list[R]:
+            brief = _Brief(stop)
+            try:
+                result = read(brief)
+            except TCountError:
+                if brief.is_over:
+                    return []
+                raise
+            return [] if brief.is_over else [result]
+
+        done = await self.reading.run(request, briefly)
+        return done[0] if done else await self.long_reading.run(request, read)
 
     def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Pending:
         seconds = self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT)
-        options = Options(asked.qubit_order, asked.tolerance, asked.epsilon, seconds)
+        options = Options(asked.qubit_order, asked.tolerance, asked.epsilon, seconds, asked.form)
         begun = synthesis.begin(self.resources, asked.unitary, asked.qasm, options, stop)
         return begun if isinstance(begun, Result) else synthesis.try_briefly(self.resources, begun)
 

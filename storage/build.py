@@ -4,6 +4,7 @@ A layer's blocks are appended in order of signature, and the manifest counts it 
 never sees half a layer, and a build that was cut off goes on after the last block that it stored.
 """
 
+import errno
 import hashlib
 import shutil
 import tempfile
@@ -23,7 +24,7 @@ from tcount.engine.classes.layers import MAX_DEPTH, signature_mask
 from tcount.engine.machine.effort import available_cores
 from tcount.engine.machine.jit import Ints
 from tcount.storage import blocks, manifest, plan
-from tcount.storage.errors import Locked, Missing, StorageError
+from tcount.storage.errors import Locked, Missing, StorageError, Unavailable
 from tcount.storage.manifest import Manifest
 from tcount.storage.shards import LayerJob, expand, merge
 from tcount.storage.store import Store
@@ -32,6 +33,8 @@ from tcount.storage.workers import Workers, cluster_workers, local_workers
 
 # The share of a layer's time that goes into its runs.
 _EXPANDING = 0.7
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_KEPT = "The finished layers are kept, and the same command goes on from there."
 
 
 class Watcher:
@@ -80,10 +83,10 @@ def build(path: Path, depth: int, options: Options | None = None, watcher: Watch
                         contents = _add_layer(table, contents, folder, workers, options.memory, watcher)
             return contents
     except OSError as error:
-        raise StorageError(
-            f"The table at {table.path} could not be written ({error.strerror or error}). If the disk is full, free "
-            "some space. The finished layers are kept, and the same command goes on from there."
-        ) from error
+        cause = "the disk is full, so free some space" if error.errno in _DISK_FULL else error.strerror or error
+        raise Unavailable(f"The table at {table.path} could not be written: {cause}. {_KEPT}") from error
+    except MemoryError:
+        raise Unavailable(f"There is too little memory. Lower --memory or --threads. {_KEPT}") from None
     finally:
         table.store.close()
 
@@ -217,7 +220,7 @@ def _batches(source: Iterable[blocks.Block], size: int) -> Iterator[Ints]:
 
 
 def _append(store: Store, items: list[tuple[bytes, bytes]], contents: Manifest | None = None) -> None:
-    with store.writing() as transaction:
+    with store.writing(sum(4096 + len(value) for _, value in items)) as transaction:
         offered, added = transaction.cursor().putmulti(items, append=True)
         if added != offered:
             raise StorageError(f"{store.path} holds blocks that no generator wrote. Delete it and build it again.")

@@ -9,6 +9,10 @@ class Damaged(StorageError):
     """The store cannot be trusted, or is not one that this release can read."""
 
 
+class Unavailable(StorageError):
+    """The store is sound, but memory, disk space or a lock is lacking."""
+
+
 class Missing(StorageError):
     """There is no store yet."""
 

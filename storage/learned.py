@@ -14,7 +14,7 @@ import numpy as np
 
 from tcount.engine.algebra.matrix import Matrix, TooDeep
 from tcount.engine.algebra.words import Word
-from tcount.storage.errors import Missing, StorageError
+from tcount.storage.errors import Damaged, Missing, StorageError
 from tcount.storage.store import Store, Transaction, seal, unseal
 
 FORMAT = 1
@@ -51,7 +51,7 @@ class Learned:
         if not self._limit:
             return
         try:
-            with self._store.writing(self._limit, durable=False) as transaction:
+            with self._store.writing(limit=self._limit, durable=False) as transaction:
                 if not self._is_ours(transaction):
                     return
                 if old := _read(transaction, form):
@@ -80,7 +80,8 @@ class Learned:
         if not self._warned:
             self._warned = True
             reason = str(cause).partition(". ")[0]
-            _log.warning("Results are not being learned (%s). To start afresh, delete %s.", reason, self._store.path)
+            advice = f" To start afresh, delete {self._store.path}." * isinstance(cause, Damaged)
+            _log.warning("Results are not being learned (%s).%s", reason, advice)
 
 
 def _key(form: Matrix) -> bytes:

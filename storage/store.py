@@ -3,8 +3,9 @@
 Every value is sealed: it starts with a checksum of its key and contents, because LMDB itself notices almost no damage.
 """
 
-import errno
 import os
+import shutil
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -16,15 +17,19 @@ from weakref import WeakValueDictionary
 import lmdb
 import xxhash
 
-from tcount.storage.errors import Missing, StorageError, damaged
+from tcount.storage.errors import Missing, StorageError, Unavailable, damaged
+from tcount.storage.guards import alone_in, share
 from tcount.storage.pages import trees_are_sound
 
 Transaction: TypeAlias = Any
 
 SEAL_BYTES = 8
-_ADDRESS_SPACE = 2**38
+# A map is this much longer than its file, so that it need not grow at every write.
+_HEADROOM = 4 * 2**20
 _COMMIT_MILLISECONDS = 1000
-_NOT_WRITABLE = (lmdb.ReadonlyError, lmdb.LockError, PermissionError)
+_NOT_WRITABLE = (lmdb.ReadonlyError, PermissionError)
+_DAMAGE = (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError, lmdb.VersionMismatchError, lmdb.PanicError)
+_DAMAGE += (lmdb.IncompatibleError, lmdb.BadTxnError, lmdb.CursorFullError, lmdb.InvalidParameterError)
 
 
 def seal(key: bytes, contents: bytes) -> bytes:
@@ -57,7 +62,8 @@ class Store:
         self._lock = threading.RLock()
         self._environment: Any = None
         self._reading: list[Transaction] = []
-        self._limit: int | None = None
+        self._mapped, self._can_write = 0, False
+        self._guard: int | None = None
         self._sound: tuple[Stamp, int] | None = None
 
     def __del__(self) -> None:
@@ -73,8 +79,15 @@ class Store:
         """`with store as transaction` reads. It is on the path of every table hit, so it is no generator."""
         self._lock.acquire()
         try:
-            self._refresh()
-            self._reading.append(self._environment.begin())
+            try:
+                self._refresh()
+                if self._guard is not None:
+                    share(self._guard, is_held=True)
+                self._reading.append(self._environment.begin())
+            except lmdb.MapResizedError:  # Another process has grown the file since we looked.
+                self.close()
+                self._lock.release()
+                return self.__enter__()
         except BaseException as error:
             self._leave(error)
             raise
@@ -86,42 +99,69 @@ class Store:
 
     def _leave(self, error: BaseException | None) -> None:
         try:
+            if self._guard is not None and not self._reading:
+                share(self._guard, is_held=False)
             if isinstance(error, lmdb.Error):
                 self.close()
-                raise damaged(self.path, f"LMDB cannot read it ({error})") from error
+                raise self._explained(error) from error
         finally:
             self._lock.release()
 
+    def _explained(self, error: Exception) -> StorageError:
+        """Only what is wrong with the file itself is called damage."""
+        if isinstance(error, lmdb.MemoryError):
+            return Unavailable(
+                f"There is too little memory to map {self.path}. Raise `ulimit -v`, or use a smaller table."
+            )
+        if isinstance(error, lmdb.LockError | lmdb.BadRslotError):
+            return Unavailable(
+                f"{self.path} has a lock clash: it is open in another container, by a process with the same id. "
+                "Let the containers share a PID namespace, or stop the other one."
+            )
+        if isinstance(error, lmdb.DiskError):
+            return Unavailable(f"The disk is full at {self.path}. Free some space, and try again.")
+        if isinstance(error, lmdb.MapFullError):
+            return Unavailable(f"{self.path} is full. Raise its size limit.")
+        if isinstance(error, _DAMAGE):
+            return damaged(self.path, f"LMDB cannot read it ({error})")
+        return Unavailable(f"{self.path} cannot be used just now ({error}).")
+
     @contextmanager
-    def writing(self, limit: int = _ADDRESS_SPACE, *, durable: bool = True) -> Iterator[Transaction]:
-        """One atomic write. If it is not `durable`, a power cut may undo it, though nothing worse."""
+    def writing(self, room: int = 0, limit: int = sys.maxsize, *, durable: bool = True) -> Iterator[Transaction]:
+        """One atomic write of about `room` bytes. If it is not `durable`, a power cut may undo it, but no worse."""
         with self._lock:
             try:
+                size = 0
                 with suppress(FileNotFoundError, Missing):
-                    if Path(self._file).stat().st_size:  # LMDB makes an empty file into an empty store.
+                    if size := Path(self._file).stat().st_size:  # LMDB makes an empty file into an empty store.
                         self._refresh()
-                if self._limit != limit:
+                if not self._can_write or not min(size + 2 * room + _HEADROOM // 2, limit) <= self._mapped <= limit:
                     self.close()
                     self.path.mkdir(parents=True, exist_ok=True)
-                    self._environment, self._limit = self._connect(map_size=limit, metasync=durable), limit
-                with self._environment.begin(write=True) as transaction:
+                    self._connect(min(size + 2 * room + _HEADROOM, limit), metasync=durable)
+                    self._can_write = True
+                with alone_in(self.path), self._environment.begin(write=True) as transaction:
                     yield transaction
-            except (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError) as error:
-                raise damaged(self.path, f"LMDB cannot read it ({error})") from error
             except lmdb.Error as error:
-                raise OSError(errno.EIO, str(error)) from error
+                self.close()
+                # LMDB reports a short write as an I/O error.
+                is_full = type(error) is lmdb.Error and shutil.disk_usage(self.path).free < room + _HEADROOM
+                raise self._explained(lmdb.DiskError() if is_full else error) from error
 
     def close(self) -> None:
         """Give back the mapped pages. The next use opens the store again."""
         with self._lock:
             if self._environment is not None:
                 self._environment.close()
-            self._environment = self._limit = self.stamp = None
+            if self._guard is not None:
+                os.close(self._guard)
+            self._environment = self.stamp = self._guard = None
+            self._can_write = False
 
-    def _connect(self, **options: Any) -> Any:
-        environment = lmdb.open(str(self.path), max_readers=1024, readahead=False, lib_version=0, **options)
-        environment.reader_check()
-        return environment
+    def _connect(self, size: int, **options: Any) -> None:
+        options |= {"map_size": size, "max_readers": 1024, "readahead": False, "lib_version": 0}
+        self._environment, self._mapped = lmdb.open(str(self.path), **options), size
+        self._environment.reader_check()
 
     def _refresh(self) -> None:
         """Touching a mapped page past the end of a file kills the process, so look at the file before every use."""
@@ -131,7 +171,7 @@ class Store:
             self.close()
             raise Missing(f"There is no table at {self.path}. Run `tcount generate` to build one.") from None
         except OSError as error:
-            raise StorageError(f"{self.path} cannot be read: {error.strerror}.") from error
+            raise Unavailable(f"{self.path} cannot be read: {error.strerror}.") from error
         stamp = Stamp(os.getpid(), status.st_ino, status.st_size, status.st_mtime_ns)
         if stamp == self.stamp:
             return
@@ -139,24 +179,26 @@ class Store:
             self.close()
         if not stamp.size:
             raise damaged(self.path, "its file is empty")
-        if self._environment is not None and self._lock_is_stale():
+        if self._environment is not None and (stamp.size > self._mapped or self._lock_is_stale()):
             self.close()
         if self._environment is None:
-            self._connect_to_read()
+            self._connect_to_read(stamp.size + _HEADROOM)
         if cause := self._fault(stamp):
             self.close()
             raise damaged(self.path, cause)
         self.stamp = stamp
 
-    def _connect_to_read(self) -> None:
+    def _connect_to_read(self, size: int) -> None:
         try:
-            self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
+            self._connect(size, readonly=True)
             if self._lock_is_stale():
                 self.close()
                 (self.path / "lock.mdb").unlink(missing_ok=True)
-                self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE)
+                self._connect(size, readonly=True)
         except _NOT_WRITABLE:
-            self._environment = self._connect(readonly=True, map_size=_ADDRESS_SPACE, lock=False)
+            self._connect(size, readonly=True, lock=False)
+        if not os.access(self.path / "lock.mdb", os.W_OK):
+            self._guard = os.open(self.path, os.O_RDONLY)
 
     def _lock_is_stale(self) -> bool:
         """If the data file is replaced while a process has it open, the lock file still names the old one's commit.

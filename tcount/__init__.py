@@ -19,6 +19,7 @@ from tcount.errors import (
     NotCliffordT,
     NotUnitary,
     TableDamaged,
+    TableUnavailable,
     TCountError,
     TimedOut,
     TooLarge,
@@ -28,9 +29,9 @@ from tcount.errors import (
 )
 
 if TYPE_CHECKING:
-    from tcount.api import distance, optimize, synthesize
+    from tcount.api import distance, mix, optimize, synthesize
     from tcount.client import Client
-    from tcount.results import Counts, Distance, Gate, Optimized, Result
+    from tcount.results import Counts, Distance, Gate, Mixture, Optimized, Part, Result, Rotation
 
 # In a checkout, Python finds this folder before any installed copy, and the subpackages lie beside it.
 if not (Path(__file__).parent / "engine").is_dir():
@@ -44,28 +45,33 @@ __all__ = [
     "Distance",
     "Gate",
     "InvalidRequest",
+    "Mixture",
     "NeedsAncilla",
     "NotCliffordT",
     "NotUnitary",
     "Optimized",
+    "Part",
     "Result",
+    "Rotation",
     "TCountError",
     "TableDamaged",
+    "TableUnavailable",
     "TimedOut",
     "TooLarge",
     "Unauthorized",
     "Unreachable",
     "Unreadable",
     "distance",
+    "mix",
     "optimize",
     "synthesize",
 ]
 
 # Loaded on first use, so that `tcount --help`, the client and Qiskit's scan for plugins never wait for Numba.
 _HOMES = {
-    "api": ("distance", "optimize", "synthesize"),
+    "api": ("distance", "mix", "optimize", "synthesize"),
     "client": ("Client",),
-    "results": ("Counts", "Distance", "Gate", "Optimized", "Result"),
+    "results": ("Counts", "Distance", "Gate", "Mixture", "Optimized", "Part", "Result", "Rotation"),
 }
 
 

@@ -11,7 +11,7 @@ from tcount.jobs.distance import distance_between, read_end
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
-from tcount.results import Distance, Optimized, QubitOrder, Result
+from tcount.results import Distance, Form, Mixture, Optimized, QubitOrder, Result
 
 TablePath = str | os.PathLike[str] | None
 
@@ -25,6 +25,7 @@ def synthesize(
     epsilon: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     table: TablePath = None,
+    form: Form = "gates",
 ) -> Result:
     """A two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
 
@@ -37,11 +38,13 @@ def synthesize(
         epsilon: allows an approximation within this distance. Without it nothing is approximated.
         time_limit: seconds of search. If they end before a proof, the result's guarantee is `exact`.
         table: the table's folder, by default `TCOUNT_TABLE` or the user's data folder.
+        form: with `pauli`, the result also has the circuit as `rotations` and then `clifford`.
 
     >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
     <Result: 3 T, 2 CX, optimal, from table>
     """
-    return synthesis.synthesize(_resources(table), unitary, qasm, Options(qubit_order, tolerance, epsilon, time_limit))
+    options = Options(qubit_order, tolerance, epsilon, time_limit, form)
+    return synthesis.synthesize(_resources(table), unitary, qasm, options)
 
 
 def distance(
@@ -66,19 +69,51 @@ def distance(
 
 
 def optimize(
-    qasm: str | bytes | os.PathLike[str], *, epsilon: float | None = None, time_limit: float = math.inf
+    qasm: str | bytes | os.PathLike[str],
+    *,
+    epsilon: float | None = None,
+    time_limit: float = math.inf,
+    keep_connectivity: bool = False,
+    form: Form = "gates",
 ) -> Optimized:
     """An equal circuit with fewer T gates, for OpenQASM 2 or 3 on any number of qubits, as text or a `Path`.
 
-    With `epsilon`, the error allowed for the whole circuit, free rotations become Clifford+T gates too.
+    With `epsilon`, the error allowed for the whole circuit, free rotations become Clifford+T gates too. With
+    `keep_connectivity`, each CX is on an ordered pair of qubits that had one. `form` is as in `synthesize`.
 
     >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
     Counts(t_count=0, cx_count=1, rotation_count=0)
     """
     from tcount.jobs import optimization  # It brings the OpenQASM parser, which is slow to import.
 
-    resources, options = _resources(None), Options(epsilon=epsilon, time_limit=time_limit)
+    resources = _resources(None)
+    options = Options(epsilon=epsilon, time_limit=time_limit, keep_connectivity=keep_connectivity, form=form)
     return optimization.finish(resources, optimization.begin(resources, qasm, options))
+
+
+def mix(
+    unitary: Any = None,
+    *,
+    qasm: str | None = None,
+    epsilon: float,
+    samples: int = 1,
+    seed: int = 0,
+    qubit_order: QubitOrder = "big",
+    time_limit: float = math.inf,
+    table: TablePath = None,
+) -> Mixture:
+    """Circuits whose errors cancel on average, for about half the T gates of one that is within `epsilon`.
+
+    One sample alone is only within about √epsilon, so each run of a program must draw its own. The input is as for
+    `synthesize`, but OpenQASM may have any number of qubits. `epsilon` bounds half the diamond norm.
+
+    >>> mix("rz(0.3)", epsilon=1e-10).expected_t_count < 54
+    True
+    """
+    from tcount.jobs import mixing  # It brings the OpenQASM parser, which is slow to import.
+
+    resources, options = _resources(table), Options(qubit_order, None, epsilon, time_limit, samples=samples, seed=seed)
+    return mixing.finish(resources, mixing.begin(resources, unitary, qasm, options))
 
 
 def _resources(table: TablePath) -> Resources:

@@ -10,7 +10,7 @@ import httpx
 
 from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
-from tcount.results import Distance, Optimized, QubitOrder, Result, qasm_of
+from tcount.results import Distance, Form, Mixture, Optimized, QubitOrder, Result, qasm_of
 
 _RETRIED = (429, 502, 503, 504)
 _LONGEST_WAIT = 60.0
@@ -55,9 +55,11 @@ class Client:
         tolerance: float | None = None,
         epsilon: float | None = None,
         time_limit: float | None = None,
+        form: Form | None = None,
     ) -> Result:
         """As `tcount.synthesize`."""
         options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
+        options |= {"form": form}
         request, known = _request({"unitary": unitary, "qasm": qasm} | options)
         return Result.from_dict(self._post("/synthesize", request) | known)
 
@@ -86,11 +88,34 @@ class Client:
         )
 
     def optimize(
-        self, qasm: str | bytes | os.PathLike[str], *, epsilon: float | None = None, time_limit: float | None = None
+        self,
+        qasm: str | bytes | os.PathLike[str],
+        *,
+        epsilon: float | None = None,
+        time_limit: float | None = None,
+        keep_connectivity: bool = False,
+        form: Form | None = None,
     ) -> Optimized:
         """As `tcount.optimize`."""
         body = _given({"qasm": _request({"unitary": qasm})[0]["unitary"], "epsilon": epsilon, "time_limit": time_limit})
+        body |= _given({"keep_connectivity": keep_connectivity or None, "form": form})
         return Optimized.from_dict(self._post("/optimize", body, 60))
+
+    def mix(
+        self,
+        unitary: Any = None,
+        *,
+        qasm: str | None = None,
+        epsilon: float,
+        samples: int = 1,
+        seed: int = 0,
+        qubit_order: QubitOrder = "big",
+        time_limit: float | None = None,
+    ) -> Mixture:
+        """As `tcount.mix`. For a circuit, the result can draw no further samples."""
+        options = {"epsilon": epsilon, "samples": samples, "seed": seed, "qubit_order": qubit_order}
+        request, _ = _request({"unitary": unitary, "qasm": qasm, "time_limit": time_limit} | options)
+        return Mixture.from_dict(self._post("/mix", request, 60))
 
     def stats(self) -> dict[str, Any]:
         """The table's layers and the request figures."""
@@ -124,7 +149,7 @@ class Client:
                     return answer
                 strange = Unreachable(f"{self._http.base_url} answered {response.status_code}, but not as tcount does.")
                 failure = from_problem(answer) if "code" in answer else strange
-                worth_retrying = response.status_code in _RETRIED and failure.code != "table_damaged"
+                worth_retrying = response.status_code in _RETRIED and not failure.code.startswith("table_")
                 wait = float(asked) if (asked := response.headers.get("Retry-After", "")).isdecimal() else wait
             if not worth_retrying or attempt >= self._retries or wait > _LONGEST_WAIT:
                 raise failure
@@ -164,6 +189,6 @@ def _request(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, An
 
     options, settings = Options(request.get("qubit_order", "big")), Settings.load()
     options.check(settings)
-    target = read_target(value, options.qubit_order, settings)
+    target = read_target(value, options, settings)
     sent = target.as_pairs() if target.word is None else qasm_of(gates_of(circuit_of(target.word)))
     return request | {"unitary": sent, "qubit_order": target.order}, {"qubit_count": target.width}

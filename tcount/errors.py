@@ -60,6 +60,12 @@ class TableDamaged(TCountError):
     code, status, title = "table_damaged", 503, "Table damaged"
 
 
+class TableUnavailable(TCountError):
+    """The table is sound, but memory, disk space or a lock is lacking."""
+
+    code, status, title = "table_unavailable", 503, "Table unavailable"
+
+
 class Unreachable(TCountError, ConnectionError):
     """The client got no answer from a tcount server."""
 

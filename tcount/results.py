@@ -1,20 +1,36 @@
 """What the library and the client return. Qiskit and Cirq are optional, so each is imported where it is used."""
 
 import cmath
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
 from tcount.drawing import draw
+from tcount.errors import InvalidRequest
 
 QubitOrder = Literal["big", "little"]
+Form = Literal["gates", "pauli"]
 Guarantee = Literal["optimal", "exact", "approximate"]
 Source = Literal["table", "learned", "search", "approximation"]
+
+SAMPLE_WARNING = "One sample alone is not within epsilon, but about its square root. Draw a new one for each run."
 
 
 class Gate(NamedTuple):
     name: str
     qubits: tuple[int, ...]
+
+
+class Rotation(NamedTuple):
+    """exp(-sign·iπ/8·P), where P has one of the letters of `paulis` on each of the qubits."""
+
+    paulis: str
+    qubits: tuple[int, ...]
+    sign: int
+
+    def __str__(self) -> str:
+        return "+-"[self.sign < 0] + " ".join(f"{a}{qubit}" for a, qubit in zip(self.paulis, self.qubits, strict=True))
 
 
 @cache
@@ -42,11 +58,40 @@ def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
 
 def _own_fields(kind: Any, response: dict[str, Any], **decoded: Any) -> dict[str, Any]:
     """A newer server may send more than this release knows, and an older one less."""
-    return {field.name: response[field.name] for field in fields(kind) if field.name in response} | decoded
+    return {own.name: response[own.name] for own in fields(kind) if own.name in response} | decoded
+
+
+@dataclass(frozen=True, kw_only=True)
+class _WithPauliForm:
+    """With `form="pauli"`, the circuit is also e^(i·pauli_phase) times the rotations and then the Clifford gates."""
+
+    rotations: tuple[Rotation, ...] | None = None
+    clifford: tuple[Gate, ...] | None = None
+    pauli_phase: float | None = None
+
+    def _fields(self) -> dict[str, Any]:
+        given = {name: value for name, value in vars(self).items() if value is not None or name == "lower_bound"}
+        if self.rotations is not None and self.clifford is not None:
+            given["rotations"] = [turn._asdict() | {"qubits": list(turn.qubits)} for turn in self.rotations]
+            given["clifford"] = _objects_from(self.clifford)
+        return given
+
+    @staticmethod
+    def _decoded(response: dict[str, Any]) -> dict[str, Any]:
+        if response.get("rotations") is None:
+            return {}
+        turns = (Rotation(turn["paulis"], tuple(turn["qubits"]), turn["sign"]) for turn in response["rotations"])
+        return {"rotations": tuple(turns), "clifford": _gates_from(response["clifford"])}
+
+    @property
+    def pauli_text(self) -> str:
+        """A line for each rotation, such as `+X0 Z5`, and one for the Clifford gates."""
+        cliffords = " ".join(f"{name}({','.join(map(str, qubits))})" for name, qubits in self.clifford or ())
+        return "".join(f"{turn}\n" for turn in self.rotations or ()) + f"Clifford: {cliffords or 'none'}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result:
+class Result(_WithPauliForm):
     """A circuit with e^(i·global_phase)·circuit = input, to within `error` in the operator norm."""
 
     t_count: int
@@ -74,11 +119,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        return vars(self) | {"gates": _objects_from(self.gates), "qasm": self.qasm, "qasm3": self.qasm3}
+        return self._fields() | {"gates": _objects_from(self.gates), "qasm": self.qasm, "qasm3": self.qasm3}
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Result":
-        return Result(**_own_fields(Result, response, gates=_gates_from(response["gates"])))
+        return Result(
+            **_own_fields(Result, response, gates=_gates_from(response["gates"]), **Result._decoded(response))
+        )
 
     def to_qiskit(self) -> Any:
         """A `QuantumCircuit` with the same qubit numbers and the global phase.
@@ -110,8 +157,9 @@ class Result:
             "exact": f"Exact, but not proved optimal: at least {self.lower_bound} T gates are needed.",
             "approximate": "Approximate: no claim is made that the T-count is the least.",
         }[self.guarantee]
+        circuit = draw(self.gates, qubit_count=self.qubit_count) if self.rotations is None else self.pauli_text
         return (
-            f"{draw(self.gates, qubit_count=self.qubit_count)}\n\n"
+            f"{circuit}\n\n"
             f"T-count {self.t_count}, CX count {self.cx_count}, T-depth {self.t_depth}\n{claim}\n"
             f"Error {self.error:.1e}, global phase {round(self.global_phase, 9) + 0:.6g}, "
             f"qubit order {self.qubit_order}, from {self.source}"
@@ -154,25 +202,85 @@ class Counts(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimized:
-    """A circuit equal to the input up to a global phase, to within `error` in the operator norm."""
+class Optimized(_WithPauliForm):
+    """A circuit with e^(i·global_phase)·gates = input, to within `error` in the operator norm."""
 
     qasm: str
     before: Counts
     after: Counts
     error: float
     elapsed_ms: float
+    global_phase: float = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        return vars(self) | {"before": self.before._asdict(), "after": self.after._asdict()}
+        return self._fields() | {"before": self.before._asdict(), "after": self.after._asdict()}
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Optimized":
         counts = {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
-        return Optimized(**_own_fields(Optimized, response, **counts))
+        return Optimized(**_own_fields(Optimized, response, **counts, **Optimized._decoded(response)))
 
     def __str__(self) -> str:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)
         summary = ", ".join(f"{name} {before:,} → {after:,}" for name, before, after in rows)
         return summary + (f", error at most {self.error:.1e}" if self.error else "")
+
+
+class Part(NamedTuple):
+    """One circuit of a mixture."""
+
+    probability: float
+    t_count: int
+    gates: tuple[Gate, ...]
+    qasm: str
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Mixture:
+    """A distribution over circuits, whose average is within `error` of the input, as half the diamond norm.
+
+    One circuit alone is only within about √error. Draw a new one for each run.
+    """
+
+    expected_t_count: float
+    error: float
+    samples: tuple[str, ...]
+    circuits: tuple[Part, ...] | None
+    """For a matrix, the whole mixture."""
+    elapsed_ms: float
+    _draw: Callable[[Any], str] | None = field(default=None, compare=False)
+
+    def sample(self, rng: Any = None) -> str:
+        """A new circuit as OpenQASM, without any search. `rng` is a NumPy generator or a seed; by default it is fresh."""
+        import numpy as np  # The client does not otherwise need it.
+
+        rng = np.random.default_rng(rng)
+        if self.circuits is not None:
+            return self.circuits[rng.choice(len(self.circuits), p=[part.probability for part in self.circuits])].qasm
+        if self._draw is None:
+            raise InvalidRequest("A circuit's mixture stays on the server. Ask for more `samples`, or another `seed`.")
+        return self._draw(rng)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The HTTP response."""
+        parts = self.circuits and [part._asdict() | {"gates": _objects_from(part.gates)} for part in self.circuits]
+        public = {name: value for name, value in vars(self).items() if name[0] != "_"}
+        return public | {"samples": list(self.samples), "circuits": parts}
+
+    @staticmethod
+    def from_dict(response: dict[str, Any]) -> "Mixture":
+        parts = response["circuits"] and tuple(
+            Part(part["probability"], part["t_count"], _gates_from(part["gates"]), part["qasm"])
+            for part in response["circuits"]
+        )
+        return Mixture(**_own_fields(Mixture, response, samples=tuple(response["samples"]), circuits=parts))
+
+    def __repr__(self) -> str:
+        return f"<Mixture: {self.expected_t_count:.1f} T on average; draw a new sample for each run>"
+
+    def __str__(self) -> str:
+        return (
+            f"A mixture with {self.expected_t_count:,.1f} T gates on average, within {self.error:.1e} of the input "
+            f"as half the diamond norm.\n{SAMPLE_WARNING}"
+        )

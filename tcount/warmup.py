@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tcount.circuits.passes import warm_circuits
 from tcount.engine.machine.jit import can_cache, is_cold
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
@@ -29,10 +30,10 @@ def warm_up(resources: Resources) -> None:
 @contextmanager
 def compiling_in_background() -> Iterator[None]:
     """The rest, in a process of its own, which neither holds our GIL nor delays our exit."""
-    if not can_cache() or not is_cold("lattices"):
+    if not can_cache() or not (is_cold("lattices") or is_cold("wires")):
         yield
         return
-    command = [sys.executable, "-c", "from tcount.approximation.approximate import warm_approximation as w; w()"]
+    command = [sys.executable, "-c", "from tcount.circuits.passes import warm_circuits; warm_circuits(True)"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         with suppress(AttributeError, OSError):
             os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
@@ -44,6 +45,5 @@ def compiling_in_background() -> Iterator[None]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        resources = Resources(Settings.load(table=Path(folder), default_depth=4))
-        warm_up(resources)
-        synthesize(resources, "rz(1)", None, Options(epsilon=0.01))
+        warm_up(Resources(Settings.load(table=Path(folder), default_depth=4)))
+    warm_circuits(True)

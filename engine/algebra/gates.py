@@ -7,7 +7,7 @@ qubit 1. A circuit is an array of indices into `GATES`, in time order.
 import numpy as np
 
 from tcount.engine.algebra.permutations import IDENTITY, carry, compose, from_sources
-from tcount.engine.algebra.steps import STEP_ON
+from tcount.engine.algebra.steps import PAIRS, STEP_ON
 from tcount.engine.algebra.words import Word
 from tcount.engine.machine.jit import Bytes, Complexes, Floats, kernel
 
@@ -82,6 +82,12 @@ def _as_step_then_clifford(index: int) -> tuple[int, int]:
 
 # A gate's image is its step, or none if -1, and then its signed permutation.
 GATE_STEP, GATE_CLIFFORD = np.array([_as_step_then_clifford(index) for index in range(len(GATES))]).T.copy()
+ROTATIONS_OF = np.zeros((len(GATES), 6, 6))
+for _gate, (_step, _clifford) in enumerate(zip(GATE_STEP, GATE_CLIFFORD, strict=True)):
+    for _row in range(6):
+        ROTATIONS_OF[_gate, _row, _clifford >> 4 * _row & 7] = -1 if _clifford >> 4 * _row & 8 else 1
+    if _step >= 0:
+        ROTATIONS_OF[_gate][:, PAIRS[_step]] @= ONE_QUBIT["h"].real
 
 
 def word_of(circuit: Bytes) -> Word:

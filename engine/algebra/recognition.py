@@ -89,6 +89,18 @@ def _round(rotation: Floats, exponent: int, power: int, within: float, numerator
 
 
 @inline
+def may_be_exact(rotation: Floats, within: float) -> bool:
+    """A quick test that every exact matrix with an exponent up to 32 passes, and hardly any other."""
+    scale = _SCALES[32] * _POWERS[14]
+    for i in range(6):
+        for j in range(6):
+            x = rotation[i, j] * scale
+            if abs(np.rint(x / 2) + np.rint(x / (2 * _ROOT2)) * _ROOT2 - x) > within * scale:
+                return False
+    return True
+
+
+@inline
 def _is_orthogonal(numerators: Ints, rows: int, exponent: int) -> bool:
     """Exact: every numerator is at most 2²⁵ in size, so no sum can wrap."""
     for i in range(rows):

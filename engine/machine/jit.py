@@ -6,8 +6,10 @@ of all that it may import, so no edit or upgrade can leave a stale kernel behind
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -53,16 +55,25 @@ def is_cold(room: str) -> bool:
     return (folder := _cache_folder(room)) is None or not any(Path(folder).glob("*/*.nbi"))
 
 
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba imports its whole compiler before it loads a cached kernel, which is half of a command's start-up time.
-
-    The kernel needs only the runtime. This leans on Numba's internals, so it is used with the tested version alone.
-    """
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, but a file that a crash or a full disk has torn is compiled again."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
+        try:
+            if numba.version_info.short != (0, 68):
+                return super().load_overload(signature, context)
+            # Numba would first import its whole compiler, which is half of a command's start-up time. A cached kernel
+            # needs only the runtime. This leans on Numba's internals, so it is done with the tested version alone.
+            rtsys.initialize(context)
             return self._load_overload(signature, context)
+        except Exception:  # Unpickling can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, data)
 
 
 def _entry(function: F, *, nogil: bool) -> F:
@@ -70,9 +81,9 @@ def _entry(function: F, *, nogil: bool) -> F:
     folder = _cache_folder(function.__module__.split(".")[-2])
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        compiled = numba.njit(cache=bool(folder), nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
-        if folder and numba.version_info.short == (0, 68):
-            compiled._cache = _QuickCache(function)
+        compiled = numba.njit(nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
+        if folder:
+            compiled._cache = _Cache(function)
         return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = theirs

@@ -10,8 +10,13 @@ from tcount.scripts.files import output_to, read_input
 
 def run(options: Namespace) -> None:
     source = read_input(options.input, only_files=True)
-    result = backend_for(options).optimize(source, **given(options, "epsilon", "time_limit"))
-    if options.output or options.format == "text":
+    result = backend_for(options).optimize(
+        source, **given(options, "epsilon", "time_limit", "keep_connectivity", "form")
+    )
+    is_listed = options.format == "text" and options.form == "pauli"
+    if is_listed:
+        print(result.pauli_text)
+    if options.output or (options.format == "text" and not is_listed):
         with output_to(options.output) as file:
             file.write(result.qasm.encode())
     if options.format == "json":

@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 
-from tcount.errors import TableDamaged
+from tcount.errors import TableDamaged, TableUnavailable
 from tcount.jobs.resources import Resources
 from tcount.scripts.backend import announce_compilation, given
 from tcount.service.server import serve
@@ -17,7 +17,7 @@ def run(options: Namespace) -> None:
     announce_compilation()
     try:
         warm_up(Resources(settings))  # Once here, so that the workers find the table built and the kernels cached.
-    except TableDamaged as error:
+    except (TableDamaged, TableUnavailable) as error:
         print(f"tcount: {error}", file=sys.stderr)
     with compiling_in_background():
         serve(settings)

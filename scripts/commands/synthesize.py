@@ -8,7 +8,10 @@ from tcount.scripts.files import read_input
 
 
 def run(options: Namespace) -> None:
-    target, chosen = read_input(options.input), given(options, "qubit_order", "tolerance", "epsilon", "time_limit")
+    target, chosen = (
+        read_input(options.input),
+        given(options, "qubit_order", "tolerance", "epsilon", "time_limit", "form"),
+    )
     result = backend_for(options).synthesize(target, **chosen)
     if options.format.startswith("qasm"):
         print(result.qasm if options.format == "qasm2" else result.qasm3, end="")

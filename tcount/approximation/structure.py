@@ -73,6 +73,11 @@ def best_plan(rotation: Floats, error: float) -> Plan:
     return best
 
 
+def slope_of(rotation: Floats, error: float) -> float:
+    """Its T gates for each bit of precision."""
+    return _COSTS[tuple(map(len, best_plan(rotation, min(error, 0.1)).blocks))][0]
+
+
 def block_part(matrix: Floats, blocks: Blocks) -> Floats:
     """The nearest orthogonal matrix that moves rows only within the blocks."""
     kept = np.eye(6)

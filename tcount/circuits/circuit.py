@@ -1,89 +1,140 @@
-"""A circuit as a flat list of operations.
+"""A circuit as rows of gates, and how readers build one.
 
-Its gates are h, s, sdg, t, tdg, x, y, z and cx, and rx, ry and rz for angles that are no multiple of π/4. Any other
-operation is a *fence*, kept as it is: a measurement, a reset, a barrier, or a gate that is opaque.
+Its gates are h, s, sdg, t, tdg, x, y, z, cx, rx, ry and rz. Any other operation is a *fence*, which is kept as it is.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from tcount.engine.algebra.gates import GATES, TDG, T
+from tcount.engine.machine.jit import Bytes, Floats
+from tcount.engine.wires.rows import (
+    CX,
+    FENCE,
+    INVERSE,
+    MEASURE,
+    MORE,
+    NAMES,
+    PHASE,
+    ROW,
+    RX,
+    RY,
+    RZ,
+    Rows,
+    lowered,
+    reduced,
+)
 from tcount.results import Counts
 
-ROTATIONS = ("rx", "ry", "rz")
-CLIFFORD_T = frozenset(("h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"))
-INVERSE = {"s": "sdg", "sdg": "s", "t": "tdg", "tdg": "t"}
+Row = tuple[int, int, int, float]
+KINDS = {name: kind for kind, name in enumerate(NAMES)}
 
 # An angle this close to a multiple of π/4 is one: the gap is the rounding of its digits, and of sums of them.
-_ROUNDING = 1e-13
-_EIGHTHS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("sdg", "tdg"), ("sdg",), ("tdg",))
-ONTO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}
+ROUNDING = 1e-13
 
 
-class Operation(NamedTuple):
+class Fence(NamedTuple):
     name: str
+    """measure, reset, barrier, if, `opaque` for unknown gates, or `idle` for what applies none, such as a delay."""
     qubits: tuple[int, ...]
-    angle: float = 0.0
-    condition: str = ""
-    """The test, as OpenQASM, that decides whether it happens."""
     payload: object = None
-    """What else a fence needs to be written again, such as a measurement's bit."""
+    """What else it takes to write it again, such as a measurement's bit or an if's condition."""
+    body: Rows = None
+    """What an if applies."""
     line: int = 0
-
-    @property
-    def is_clifford_t(self) -> bool:
-        return self.name in CLIFFORD_T and not self.condition
-
-
-class Register(NamedTuple):
-    name: str
-    size: int | None
-    """None for a single qubit or bit that takes no index."""
-    first: int = 0
 
 
 @dataclass
 class Circuit:
-    version: int = 2
-    quantum: list[Register] = field(default_factory=list)
-    classical: list[Register] = field(default_factory=list)
-    opaque: list[str] = field(default_factory=list)
-    operations: list[Operation] = field(default_factory=list)
+    rows: Rows
+    fences: list[Fence] = field(default_factory=list)
+    error: float = 0.0
+    """How far the rows may be from what was given."""
 
-    @property
-    def width(self) -> int:
-        return self.quantum[-1].first + (self.quantum[-1].size or 1) if self.quantum else 0
+    def uses(self) -> list[tuple[Fence, int]]:
+        """Each fence that stands in the rows, and how often."""
+        kinds = self.rows["kind"]
+        numbers, counts = np.unique(self.rows["b"][(kinds == MEASURE) | (kinds == FENCE)], return_counts=True)
+        return [(self.fences[number], count) for number, count in zip(numbers.tolist(), counts.tolist(), strict=True)]
 
+    def lowered_size(self) -> int:
+        """Its rows, once each rotation by whole eighths of a turn has become gates."""
+        kinds, eighths = self.rows["kind"], np.rint(self.rows["angle"] / (math.pi / 4) % 8).astype(int) % 8
+        exact = is_free(self.rows) & (gaps_of(self.rows) <= ROUNDING) & (eighths % 4 > 0)
+        more = exact * (np.isin(eighths, (3, 5)) + 2 * (kinds == RX) + 4 * (kinds == RY))
+        return int((kinds != PHASE).sum() + more.sum())
 
-def counts_of(operations: Iterable[Operation]) -> Counts:
-    names = [operation.name for operation in operations]
-    return Counts(names.count("t") + names.count("tdg"), names.count("cx"), sum(map(names.count, ROTATIONS)))
-
-
-def eighths_of(angle: float) -> int | None:
-    """The angle in eighths of a turn, if it is a whole number of them."""
-    eighths = round(angle / (math.pi / 4))
-    return eighths % 8 if abs(angle - eighths * (math.pi / 4)) <= _ROUNDING and abs(angle) < 1e3 else None
-
-
-def inverse_of(gates: Iterable[Operation]) -> list[Operation]:
-    return [gate._replace(name=INVERSE.get(gate.name, gate.name), angle=-gate.angle) for gate in reversed(list(gates))]
+    def counts(self) -> Counts:
+        parts = [(self.rows, 1), *((fence.body, count) for fence, count in self.uses() if fence.body is not None)]
+        kinds = sum(count * np.bincount(_lowered(rows)["kind"], minlength=PHASE)[:PHASE] for rows, count in parts)
+        return Counts(*(int(np.take(kinds, some).sum()) for some in ([T, TDG], [CX], [RX, RY, RZ])))
 
 
-def lowered(rotation: Operation) -> list[Operation]:
-    """A rotation as Clifford+T gates if its angle allows, up to a global phase."""
-    eighths, axis = eighths_of(rotation.angle), rotation.name[1]
-    if eighths is None:
-        return [rotation]
-    if eighths % 4 == 0:
-        names = [axis] * (eighths // 4)
-    else:
-        names = [*ONTO_Z[axis], *_EIGHTHS[eighths], *(INVERSE.get(name, name) for name in reversed(ONTO_Z[axis]))]
-    return [Operation(name, rotation.qubits, 0.0, rotation.condition, None, rotation.line) for name in names]
+class Builder:
+    def __init__(self) -> None:
+        self.rows: list[Row] = []
+        self.fences: list[Fence] = []
+        self.error = 0.0
+
+    def gate(self, name: str, *qubits: int, angle: float = 0.0) -> None:
+        self.rows.append((KINDS[name], qubits[0], qubits[-1], angle))
+
+    def phase(self, angle: float) -> None:
+        self.rows.append((PHASE, -1, -1, angle))
+
+    def euler(self, qubit: int, theta: float, phi: float, lam: float) -> None:
+        """The gate U(θ, φ, λ), whose first entry is real."""
+        self.rows += (RZ, qubit, 0, lam), (RY, qubit, 0, theta), (RZ, qubit, 0, phi)
+        self.rows += (PHASE, -1, -1, lam / 2), (PHASE, -1, -1, phi / 2)
+
+    def two_qubit_gates(self, gates: Bytes, qubits: Sequence[int]) -> None:
+        for name, local in (GATES[gate] for gate in gates.tolist()):
+            self.gate(name, *(qubits[qubit] for qubit in local))
+
+    def fence(self, fence: Fence) -> None:
+        first, *others = fence.qubits or (-1,)
+        number, kind = len(self.fences), MEASURE if fence.name == "measure" else FENCE
+        self.rows += [(kind, first, number, 0.0), *((MORE, qubit, number, 0.0) for qubit in others)]
+        self.fences.append(fence)
+
+    def cut(self, start: int) -> list[Row]:
+        """Take back the rows from a place on."""
+        rows, self.rows[start:] = self.rows[start:], []
+        return rows
+
+    def circuit(self) -> Circuit:
+        return Circuit(np.array(self.rows, ROW), self.fences, self.error)
 
 
-def euler_gates(qubits: tuple[int, ...], theta: float, phi: float, lam: float) -> list[Operation]:
-    """OpenQASM's U(θ, φ, λ), up to a global phase."""
-    turns = (("rz", lam), ("ry", theta), ("rz", phi)) if theta else (("rz", lam + phi),)
-    return [gate for name, angle in turns for gate in lowered(Operation(name, qubits, angle))]
+def inverse_of(rows: Sequence[Row]) -> list[Row]:
+    return [(int(INVERSE[kind]) if kind < CX else kind, a, b, -angle) for kind, a, b, angle in reversed(rows)]
+
+
+def within_two_turns(angle: float) -> float:
+    return float(reduced.py_func(angle))  # type: ignore[attr-defined]
+
+
+def new_tally() -> Floats:
+    return np.zeros(3)
+
+
+def error_in(tally: Floats) -> float:
+    return float(tally[1:].sum())
+
+
+def is_free(rows: Rows) -> Rows:
+    return (rows["kind"] >= RX) & (rows["kind"] <= RZ)
+
+
+def gaps_of(rows: Rows) -> Floats:
+    """How far each row's angle is from whole eighths of a turn."""
+    eighth = math.pi / 4
+    return np.asarray(np.abs(rows["angle"] - np.rint(rows["angle"] / eighth) * eighth))
+
+
+def _lowered(rows: Rows) -> Rows:
+    return lowered(rows, ROUNDING, new_tally()) if is_free(rows).any() else rows

@@ -1,63 +1,120 @@
-"""The passes of `optimize`, repeated until nothing improves."""
+"""`optimize`, from a circuit to a circuit."""
 
-from collections import defaultdict
-from contextlib import suppress
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
 
-from tcount.circuits.circuit import INVERSE, ROTATIONS, Operation, counts_of
-from tcount.circuits.merging import merged
-from tcount.circuits.windows import Resynthesis
+import numpy as np
+
+from tcount.circuits.circuit import ROUNDING, Builder, Circuit, Fence, error_in, is_free, new_tally
+from tcount.circuits.connectivity import directed, pairs_in
+from tcount.circuits.exact import simplified
 from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.engine.machine.jit import Floats
+from tcount.engine.wires.rows import CX, FENCE, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows, lowered
 from tcount.errors import InvalidRequest, TimedOut
 
+# Without `epsilon`, less than this is the rounding of doubles, and counts as equal.
+_EQUAL = 1e-12
+_LEAST_TOLERANCE = 2e-15
 
-def optimized(operations: list[Operation], epsilon: float | None, effort: Effort) -> tuple[list[Operation], float]:
-    """An equal circuit, and a bound on its error. If time runs out, the exact gains so far are kept."""
-    operations = _exactly_optimized(operations, effort)
+
+@dataclass
+class Draft:
+    """A circuit under way. Its first part is the rows, and the others are the bodies of the ifs that have rotations."""
+
+    parts: list[Rows]
+    fences: list[Fence]
+    owners: list[int]
+    """The fence of each of those bodies."""
+    tally: Floats
+    pairs: set[tuple[int, int]] | None
+    """Where a CX may stand, if that is restricted."""
+
+    @property
+    def has_rotations(self) -> bool:
+        return any(is_free(part).any() for part in self.parts)
+
+    def error_left(self, epsilon: float) -> float:
+        if (spent := error_in(self.tally)) > 0.9 * epsilon:
+            raise InvalidRequest(f"The input's own rounding comes to {spent:.2g}. Raise `epsilon` above that.")
+        return (epsilon - spent) * (1 - 1e-12)
+
+    def finished(self, parts: list[Rows], tally: Floats) -> tuple[Circuit, float]:
+        """The circuit with these parts, and the phase that it lacks."""
+        fences = list(self.fences)
+        if self.pairs is not None:
+            parts = [directed(part, self.pairs) for part in parts]
+        for owner, body in zip(self.owners, parts[1:], strict=True):
+            fences[owner] = fences[owner]._replace(body=body)
+        phase = math.remainder(tally[TALLY_PHASE], math.tau)
+        sixteenths = round(phase * 8 / math.pi) * math.pi / 8
+        return Circuit(parts[0], fences, error_in(tally)), sixteenths if abs(phase - sixteenths) < 1e-14 else phase
+
+
+def drafted(
+    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, effort: Effort
+) -> Draft:
+    """After the exact passes. With `pairs`, a CX may stand only on those, and on others that have one already."""
+    rows, fences, tally = circuit.rows.copy(), list(circuit.fences), new_tally()
+    tally[TALLY_SNAPPED] = circuit.error
+    # Each use of a body gets its own copy, as each adds its own error.
+    places = np.flatnonzero(rows["kind"] == FENCE)
+    bodies = {n for n, fence in enumerate(fences) if fence.body is not None and fence.body["kind"].max(initial=0) > CX}
+    parts, owners = [rows], list[int]()
+    for place in places[np.isin(rows["b"][places], list(bodies))].tolist():
+        fences.append(fences[rows["b"][place]])
+        parts.append(fences[-1].body)
+        owners.append(len(fences) - 1)
+        rows["b"][place] = owners[-1]
+    allowed = None if pairs is None else pairs_in([rows, *(f.body for f in fences if f.body is not None)], pairs)
+
+    rotations = sum(int(is_free(part).sum()) for part in parts)
+    tolerance = ROUNDING if epsilon is None else min(max(epsilon / (4 * rotations + 1), _LEAST_TOLERANCE), ROUNDING)
+    parts[1:] = [lowered(part, tolerance, tally) for part in parts[1:]]
+    tally[TALLY_PHASE] = 0  # Under a condition, a phase is that of one classical outcome, which nothing can observe.
+    parts[0] = simplified(lowered(rows, tolerance, tally), tolerance, tally, effort)
+    return Draft(parts, fences, owners, tally, allowed)
+
+
+def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) -> tuple[Circuit, float]:
+    """The circuit, and the phase that it lacks."""
+    parts, tally = draft.parts, draft.tally.copy()
     if epsilon is None:
-        return operations, 0.0
-    for operation in operations:
-        if operation.name == "opaque" and operation.line:
-            raise InvalidRequest(
-                f"Line {operation.line}: an opaque gate cannot become Clifford+T. Leave out `epsilon`."
-            )
-    if not any(operation.name in ROTATIONS for operation in operations):
-        return operations, 0.0
-    from tcount.circuits.pairing import approximated  # Exact users never load it.
+        tally[TALLY_NOISE], tally[TALLY_SNAPPED] = 0, tally[TALLY_SNAPPED] * (tally[TALLY_SNAPPED] > _EQUAL)
+    elif draft.has_rotations:
+        from tcount.circuits import blocks  # Exact users never load it.
 
-    try:
-        operations, error = approximated(operations, epsilon, effort)
-    except OutOfTime:
-        raise TimedOut(
-            "The rotations were not all approximated in time. Raise `time_limit`, or split the circuit."
-        ) from None
-    with suppress(OutOfTime):
-        operations = cancelled(merged(operations, effort))
-    return operations, error
+        error = draft.error_left(epsilon)
+        try:
+            layout = blocks.best_layout(parts, error, tally, effort, keep_connectivity=draft.pairs is not None)
+        except OutOfTime:
+            raise TimedOut("Time ran out before the first block. Raise `time_limit`, or split the circuit.") from None
+        error -= error_in(tally - draft.tally)
+        distinct, choices = blocks.distinct_blocks(layout, error)
+        replacements = blocks.within_error(distinct, blocks.approximated, error, effort, work)
+        parts = blocks.filled(layout.parts, choices, replacements, tally)
+        parts[0] = simplified(parts[0], 0.0, tally, effort, searches=False)
+    elif draft.error_left(epsilon) and not tally[TALLY_SNAPPED]:
+        tally[TALLY_NOISE] *= tally[TALLY_NOISE] > _EQUAL / 100
+    return draft.finished(parts, tally)
 
 
-def _exactly_optimized(operations: list[Operation], effort: Effort) -> list[Operation]:
-    resynthesis, cost = Resynthesis(effort), None
-    with suppress(OutOfTime):
-        while cost != (cost := counts_of(operations)):
-            operations = cancelled(merged(operations, effort))
-            operations = cancelled(resynthesis.apply(operations))
-    return operations
+@cache
+def warm_circuits(approximates: bool) -> None:
+    """Run every kernel once, so that compiling comes out of nobody's time limit."""
+    builder = Builder()
+    for angle in (0.3, 0.4, -0.7):
+        builder.gate("rx", 0, angle=angle)
+    builder.gate("cx", 0, 1)
+    builder.gate("cx", 1, 0)
+    builder.gate("cx", 0, 1)
+    builder.gate("cx", 1, 0)
+    builder.gate("rz", 1, angle=1.0)
+    epsilon = 0.01 if approximates else None
+    if approximates:
+        from tcount.approximation.approximate import warm_approximation  # Exact users never load it.
 
-
-def cancelled(operations: list[Operation]) -> list[Operation]:
-    """Without the gates that meet their inverses, however deeply such pairs are nested."""
-    kept: list[Operation | None] = []
-    wires: defaultdict[int, list[int]] = defaultdict(lambda: [-1])
-    for operation in operations:
-        last = wires[operation.qubits[0]][-1] if operation.is_clifford_t else -1
-        previous = kept[last] if last >= 0 and wires[operation.qubits[-1]][-1] == last else None
-        inverse = INVERSE.get(operation.name, operation.name), operation.qubits
-        if previous and previous.is_clifford_t and previous[:2] == inverse:
-            kept[last] = None
-            for qubit in operation.qubits:
-                wires[qubit].pop()
-        else:
-            for qubit in operation.qubits:
-                wires[qubit].append(len(kept))
-            kept.append(operation)
-    return [operation for operation in kept if operation]
+        warm_approximation()
+    optimized(drafted(builder.circuit(), epsilon, None, Effort()), epsilon, Effort(), math.inf)

@@ -1,58 +1,111 @@
-"""Resynthesis of windows: the longest stretches of Clifford+T gates that touch only two qubits, or only one."""
+"""Better circuits for windows: optimal ones for Clifford+T gates, and exact ones for rotations that hide such gates."""
 
-from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import Operation
-from tcount.circuits.two_qubits import from_engine, to_engine
-from tcount.engine.algebra.gates import counts_of, unitary_of, word_of
+from tcount.engine.algebra.gates import PER_QUBIT, counts_of, unitary_of, word_of
+from tcount.engine.algebra.metric import phase_and_error
 from tcount.engine.algebra.words import Word
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
-from tcount.engine.machine.jit import Bytes
-from tcount.engine.search.shortest import shortest_word
+from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints
+from tcount.engine.search.shortest import short_word, shortest_word
 from tcount.engine.search.windows import shortened
+from tcount.engine.wires.rows import RZ, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows
+from tcount.engine.wires.windows import Windows, distinct_circuits, exact_stretches, replaced, unitary_on, windows_of
+from tcount.matrices.identification import exact_matrix
 
 # Up to this many T gates a proof takes well under a second.
 _PROVED_QUICKLY = 44
+_NOISE = 1e-14
+
+
+class Replacement(NamedTuple):
+    """Gates that, times e^(i·phase), are within `error` of a unitary."""
+
+    gates: Bytes
+    phase: float
+    error: float
+
+    @staticmethod
+    def of(word: Word, unitary: Complexes, most_error: float, *, is_narrow: bool = False) -> "Replacement":
+        gates = circuit_of(word)
+        phase, error = phase_and_error(unitary_of(gates), unitary)
+        if not error <= most_error or (is_narrow and (gates >= PER_QUBIT).any()):
+            raise RuntimeError(f"a block failed its check, with error {error:.3g}; this is a bug in tcount")
+        return Replacement(gates, phase, error)
+
+
+def with_replacements(
+    rows: Rows, windows: Windows, choices: Ints, replacements: Sequence[Replacement], tally: Floats
+) -> Rows:
+    if not replacements:
+        return rows
+    circuits, phases, errors = zip(*replacements, strict=True)
+    rows, uses = replaced(rows, *windows, choices, np.concatenate(circuits), np.cumsum([0, *map(len, circuits)]))
+    tally[TALLY_PHASE] += np.angle(np.prod(np.exp(1j * np.array(phases) * uses)))
+    for error, count in zip(errors, uses.tolist(), strict=True):
+        tally[TALLY_SNAPPED if error > _NOISE else TALLY_NOISE] += count * error
+    return rows
+
+
+def exact_replacement(unitary: Complexes, tolerance: float, effort: Effort) -> Replacement | None:
+    if (matrix := exact_matrix(unitary, tolerance)) is None:
+        return None
+    found = Replacement.of(short_word(matrix, effort), unitary, 1e-9)
+    return found if found.error <= tolerance else None
+
+
+def recognised(rows: Rows, tolerance: float, tally: Floats, effort: Effort) -> Rows:
+    """With Clifford+T gates for each stretch of rotations that is exact as a whole."""
+    for width in (2, 1):
+        found = Windows(*exact_stretches(rows, *windows_of(rows, width, last_kind=RZ), 2 * tolerance + _NOISE))
+        choices, replacements = np.full(len(found.seeds), -1), list[Replacement]()
+        for window, (start, end) in enumerate(pairwise(found.bounds.tolist())):
+            effort.check()
+            unitary = unitary_on(rows[found.members[start:end]], int(rows["a"][found.seeds[window]]))
+            if replacement := exact_replacement(unitary, tolerance, effort):
+                choices[window] = len(replacements)
+                replacements.append(replacement)
+        rows = with_replacements(rows, found, choices, replacements, tally)
+    return rows
 
 
 class Resynthesis:
     """A window is replaced if it gets fewer T, or as many and fewer CX, or as many of both and fewer gates."""
 
-    def __init__(self, effort: Effort) -> None:
-        self._effort = effort
-        self._better: dict[bytes, Bytes | None] = {}
+    def __init__(self, effort: Effort, *, searches: bool = True) -> None:
+        self._effort, self._searches = effort, searches
+        self._better: dict[bytes, Replacement | None] = {}
 
-    def apply(self, operations: list[Operation]) -> list[Operation]:
-        wires = _Wires(operations)
-        replacements: dict[int, list[Operation]] = {}
+    def apply(self, rows: Rows, tally: Floats) -> Rows:
         for width in (2, 1):
-            for seed, gate in enumerate(operations):
-                if len(gate.qubits) == width and gate.is_clifford_t and seed not in wires.seen:
-                    window = wires.window(seed)
-                    better = self._improved(to_engine([operations[index] for index in window], gate.qubits[0]))
-                    if better is not None:
-                        wires.taken.update(window)
-                        replacements[seed] = from_engine(better, gate.qubits)
-        return [
-            gate
-            for index, operation in enumerate(operations)
-            for gate in (replacements.get(index, ()) if index in wires.taken else (operation,))
-        ]
+            windows = windows_of(rows, width)
+            gates, firsts = distinct_circuits(rows, *windows)
+            choices, replacements = np.full(len(firsts), -1), list[Replacement]()
+            for window in np.flatnonzero(firsts == np.arange(len(firsts))).tolist():
+                if better := self._improved(gates[windows.bounds[window] : windows.bounds[window + 1]]):
+                    choices[window] = len(replacements)
+                    replacements.append(better)
+            rows = with_replacements(rows, windows, choices[firsts], replacements, tally)
+        return rows
 
-    def _improved(self, circuit: Bytes) -> Bytes | None:
+    def _improved(self, circuit: Bytes) -> Replacement | None:
         if (key := circuit.tobytes()) not in self._better:
             self._effort.check()
-            best = circuit_of(self._shortest(word_of(circuit)))
-            if abs(np.vdot(unitary_of(best), unitary_of(circuit))) < 4 - 1e-9:
-                raise RuntimeError("a window failed its check; this is a bug in tcount")
-            self._better[key] = best if _cost(best) < _cost(circuit) else None
+            best = Replacement.of(self._shortest(word_of(circuit)), unitary_of(circuit), 1e-6)
+            # The two are exactly equal, and so differ by whole sixteenths of a turn.
+            best = best._replace(phase=round(best.phase * 8 / np.pi) * np.pi / 8, error=0.0)
+            self._better[key] = best if _cost(best.gates) < _cost(circuit) else None
         return self._better[key]
 
     def _shortest(self, word: Word) -> Word:
         word = word.cancelled()
+        if not self._searches or len(word) < 3:
+            return word
         if len(word) > _PROVED_QUICKLY:
             word = shortened(word, self._effort)
         return word if len(word) > _PROVED_QUICKLY else shortest_word(word.matrix(), self._effort, known=word).word
@@ -60,43 +113,3 @@ class Resynthesis:
 
 def _cost(circuit: Bytes) -> tuple[int, int, int]:
     return *counts_of(circuit)[:2], len(circuit)
-
-
-class _Wires:
-    """Each operation's neighbours on its qubits. Windows overlap in the gates between them, until one is `taken`."""
-
-    def __init__(self, operations: list[Operation]) -> None:
-        self.seen: set[int] = set()
-        self.taken: set[int] = set()
-        self._operations = operations
-        self._before: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        self._after: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        last: dict[int, int] = {}
-        for index, operation in enumerate(operations):
-            for qubit in operation.qubits:
-                if qubit in last:
-                    self._before[qubit][index], self._after[qubit][last[qubit]] = last[qubit], index
-                last[qubit] = index
-
-    def window(self, seed: int) -> list[int]:
-        """The window whose first CX, or first gate if it has one qubit, is the seed."""
-        qubits, members, anchor = self._operations[seed].qubits, list[int](), seed
-        for qubit in qubits:
-            self._run(self._before[qubit], seed, members)
-        while anchor >= 0:
-            members.append(anchor)
-            ends = [self._run(self._after[qubit], anchor, members) for qubit in qubits]
-            anchor = ends[0] if ends[1:] == ends[:1] and self._is_free(ends[0]) else -1
-        self.seen.update(members)
-        return sorted(members)
-
-    def _is_free(self, index: int) -> bool:
-        return index >= 0 and index not in self.taken and self._operations[index].is_clifford_t
-
-    def _run(self, following: dict[int, int], start: int, members: list[int]) -> int:
-        """Add the one-qubit gates that follow, and return what ends them, or -1."""
-        index = following.get(start, -1)
-        while self._is_free(index) and len(self._operations[index].qubits) == 1:
-            members.append(index)
-            index = following.get(index, -1)
-        return index

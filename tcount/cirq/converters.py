@@ -1,63 +1,93 @@
-"""Cirq's objects as operations. A fence's payload is the operation itself."""
+"""Cirq's objects as circuits. A fence's payload is the operation itself."""
 
+import cmath
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import cirq
 
-from tcount.circuits.circuit import Operation, euler_gates, lowered
-from tcount.circuits.two_qubits import exact_gates
+from tcount.circuits.circuit import Builder, Circuit, Fence
+from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
+from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
+from tcount.results import cirq_gate
 
-ROTATION_GATES = {"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate}
+_POWERS = {"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate}
 
 
-def matrix_or_operations(value: Any) -> tuple[Any, list[Operation] | None]:
-    """For `synthesize`: the object's matrix, and its operations if it is a circuit of gates."""
+def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
+    """For `synthesize`: the object's matrix, and its gates if it is a circuit."""
     if cirq.qid_shape(value, None) not in ((2,), (2, 2)) or not cirq.has_unitary(value) or cirq.is_measurement(value):
         raise InvalidRequest(f"The {type(value).__name__} is not a unitary on one or two qubits.")
     if not isinstance(value, cirq.AbstractCircuit):
         return cirq.unitary(value), None
-    index = {qubit: number for number, qubit in enumerate(sorted(value.all_qubits()))}
-    operations = [part for operation in value.all_operations() for part in operations_of(operation, index, ())]
-    return cirq.unitary(value), None if any(operation.payload for operation in operations) else operations
+    builder, index = Builder(), {qubit: number for number, qubit in enumerate(sorted(value.all_qubits()))}
+    for operation in cirq.unroll_circuit_op(value, deep=True, tags_to_check=None).all_operations():
+        add_operation(builder, operation, index, ())
+    return cirq.unitary(value), None if builder.fences else builder.circuit()
 
 
-def operations_of(operation: Any, index: Mapping[Any, int], ignored: Collection[Any]) -> Iterator[Operation]:
-
-    gate, where = operation.gate, tuple(index[qubit] for qubit in operation.qubits)
+def add_operation(builder: Builder, operation: Any, index: Mapping[Any, int], ignored: Collection[Any]) -> None:
+    gate, where, start = operation.gate, tuple(index[qubit] for qubit in operation.qubits), len(builder.rows)
     is_plain = all(qubit.dimension == 2 for qubit in operation.qubits) and not set(operation.tags) & set(ignored)
-    axes = [name for name, kind in ROTATION_GATES.items() if isinstance(gate, kind)]
-    if not is_plain or isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(operation):
-        yield Operation(
-            "measure" if is_plain and isinstance(gate, cirq.MeasurementGate) else "opaque", where, payload=operation
-        )
-    elif not where or isinstance(gate, cirq.IdentityGate):
+    axes = [name for name, kind in _POWERS.items() if isinstance(gate, kind)]
+    if not is_plain or isinstance(gate, cirq.WaitGate) or _has_subcircuit(operation) or not cirq.has_unitary(operation):
+        is_measurement = is_plain and isinstance(gate, cirq.MeasurementGate)
+        builder.fence(Fence("measure" if is_measurement else "opaque", where, operation))
+    elif not where:
+        builder.phase(cmath.phase(cirq.unitary(operation)[0, 0]))
+    elif isinstance(gate, cirq.IdentityGate):
         pass
-    elif gate == cirq.H or gate == cirq.CNOT:
-        yield Operation("h" if len(where) == 1 else "cx", where)
+    elif type(gate) in (cirq.HPowGate, cirq.CXPowGate) and (gate.exponent, gate.global_shift) == (1, 0):
+        builder.gate("h" if len(where) == 1 else "cx", *where)
     elif axes:
-        yield from lowered(Operation(axes[0], where, math.pi * float(gate.exponent)))
+        builder.gate(axes[0], *where, angle=math.pi * math.remainder(gate.exponent, 4))
+        builder.phase(math.pi * math.remainder(gate.exponent * (gate.global_shift + 0.5), 2))
     elif isinstance(gate, cirq.CZPowGate):
-        yield from _controlled_phase(where, float(gate.exponent))
-    elif len(where) == 1 and gate is not None:
-        lam, theta, phi = cirq.deconstruct_single_qubit_matrix_into_angles(cirq.unitary(operation))
-        yield from euler_gates(where, theta, phi, lam)
-    elif len(where) == 2 and gate is not None and (gates := exact_gates(cirq.unitary(operation), where)) is not None:
-        yield from gates
-    elif (parts := cirq.decompose_once(operation, None)) is not None:
-        yield from (piece for part in parts for piece in operations_of(part, index, ignored))
+        _add_controlled_phase(builder, where, math.remainder(gate.exponent, 2))
+        builder.phase(math.pi * math.remainder(gate.exponent * gate.global_shift, 2))
+    elif len(where) == 1 or isinstance(gate, cirq.MatrixGate) or (parts := _parts_of(operation)) is None:
+        add_matrix(builder, cirq.unitary(operation), where)
     else:
-        yield Operation("opaque", where, payload=operation)
+        for part in parts:
+            add_operation(builder, part, index, ())
+        if len(where) <= WIDEST_CHECKED:
+            check_against(builder, start, cirq.unitary(operation), where)
 
 
-def _controlled_phase(qubits: tuple[int, ...], half_turns: float) -> list[Operation]:
-    control, target, cx = qubits[:1], qubits[1:], Operation("cx", qubits)
-    if half_turns % 2 == 1:
-        return [Operation("h", target), cx, Operation("h", target)]
-    first, second, third = (
-        lowered(Operation("rz", qubit, sign * math.pi * half_turns / 2))
-        for qubit, sign in ((control, 1), (target, 1), (target, -1))
-    )
-    return [*first, *second, cx, *third, cx]
+def _parts_of(operation: Any) -> list[Any] | None:
+    """None also if the decomposition borrows qubits."""
+    parts = cirq.decompose_once(operation, None)
+    return parts if parts is not None and all(set(part.qubits) <= set(operation.qubits) for part in parts) else None
+
+
+def _has_subcircuit(operation: Any) -> bool:
+    inner = operation.untagged
+    if isinstance(inner, cirq.ControlledOperation):
+        return _has_subcircuit(inner.sub_operation)
+    return isinstance(inner, cirq.CircuitOperation)
+
+
+def _add_controlled_phase(builder: Builder, qubits: tuple[int, ...], half_turns: float) -> None:
+    (control, target), angle = qubits, math.pi * half_turns / 2
+    if abs(half_turns) == 1:
+        builder.gate("h", target)
+        builder.gate("cx", *qubits)
+        builder.gate("h", target)
+        return
+    builder.phase(angle / 2)
+    builder.gate("rz", control, angle=angle)
+    for sign in (1, -1):
+        builder.gate("rz", target, angle=sign * angle)
+        builder.gate("cx", *qubits)
+
+
+def operations_of(circuit: Circuit, qubits: Sequence[Any]) -> Iterator[Any]:
+    for kind, a, b, angle in circuit.rows.tolist():
+        if kind <= CX:
+            yield cirq_gate(NAMES[kind]).on(qubits[a], *[qubits[b]] if kind == CX else ())
+        elif kind < PHASE:
+            yield getattr(cirq, NAMES[kind])(angle).on(qubits[a])
+        elif kind != MORE:
+            yield circuit.fences[b].payload

@@ -1,47 +1,74 @@
 """The transformer."""
 
-import math
-from collections.abc import Sequence
+import cmath
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import cirq
 
-from tcount.circuits.circuit import Operation
-from tcount.cirq.converters import ROTATION_GATES, operations_of
-from tcount.jobs.optimization import optimized_operations
-from tcount.results import cirq_gate
+from tcount.circuits.circuit import Builder
+from tcount.cirq.converters import add_operation, operations_of
+from tcount.jobs.optimization import optimized_circuit
 
 
 @cirq.transformer  # type: ignore[untyped-decorator]
 def optimize_t_count(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None, epsilon: float | None = None
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    epsilon: float | None = None,
+    keep_connectivity: bool = False,
 ) -> cirq.Circuit:
-    """`tcount.optimize` as a transformer. The result is equal up to a global phase, or within `epsilon` as a whole.
+    """`tcount.optimize` as a transformer. The result is equal, phase included, or within `epsilon` as a whole.
 
-    Operations that have no unitary, have symbols, or carry one of the context's `tags_to_ignore` stay as they are. With
-    the context's `deep`, subcircuits that have no unitary are optimised too, but not approximated.
+    Subcircuits stay as they are, and so do operations that have no unitary, have symbols, or carry one of the context's
+    `tags_to_ignore`. With the context's `deep`, subcircuits with a unitary are expanded, and the others are optimised
+    but not approximated. With `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate.
     """
-    qubits, ignored = sorted(circuit.all_qubits()), context.tags_to_ignore if context else ()
-
-    def inside(operation: Any, _: int) -> Any:
-        if not isinstance(inner := operation.untagged, cirq.CircuitOperation):
-            return operation
-        return inner.replace(circuit=optimize_t_count(inner.circuit, context=context).freeze()).with_tags(
-            *operation.tags
-        )
-
-    if context and context.deep:
-        circuit = cirq.map_operations(circuit, inside, tags_to_ignore=ignored)
-    index = {qubit: number for number, qubit in enumerate(qubits)}
-    operations = [part for operation in circuit.all_operations() for part in operations_of(operation, index, ignored)]
-    result = cirq.Circuit(_to_cirq(operation, qubits) for operation in optimized_operations(operations, epsilon))
+    qubits, builder, ignored = sorted(circuit.all_qubits()), Builder(), context.tags_to_ignore if context else ()
+    index, pairs = {qubit: number for number, qubit in enumerate(qubits)}, set()
+    for operation in _opened(circuit, context, keep_connectivity):
+        add_operation(builder, operation, index, ignored)
+        if len(operation.qubits) == 2 and cirq.has_unitary(operation):
+            pairs.add((index[operation.qubits[0]], index[operation.qubits[1]]))
+    after, phase = optimized_circuit(builder.circuit(), epsilon, pairs if keep_connectivity else None)
+    result = cirq.Circuit(operations_of(after, qubits))
     result.append(cirq.IdentityGate(qid_shape=(q.dimension,)).on(q) for q in sorted(set(qubits) - result.all_qubits()))
+    if phase:
+        result.append(cirq.global_phase_operation(cmath.rect(1, phase)))
     return result
 
 
-def _to_cirq(operation: Operation, qubits: Sequence[Any]) -> Any:
-    if operation.payload is not None:
-        return operation.payload
-    name = operation.name
-    gate = ROTATION_GATES[name](exponent=operation.angle / math.pi) if name in ROTATION_GATES else cirq_gate(name)
-    return gate.on(*(qubits[qubit] for qubit in operation.qubits))
+def _opened(circuit: Any, context: Any, keep_connectivity: bool) -> Iterator[Any]:
+    for operation in circuit.all_operations():
+        inner, ignored = operation.untagged, context.tags_to_ignore if context else ()
+        if not context or not context.deep or set(operation.tags) & set(ignored):
+            yield operation
+        elif isinstance(inner, cirq.CircuitOperation) and cirq.has_unitary(inner):
+            yield from _opened(inner.mapped_circuit(), context, keep_connectivity)
+        elif isinstance(inner, cirq.CircuitOperation):
+            optimized = optimize_t_count(inner.circuit, context=context, keep_connectivity=keep_connectivity)
+            yield inner.replace(circuit=optimized.freeze()).with_tags(*operation.tags)
+        elif cirq.has_unitary(inner) and (body := _controlled_body(inner, ignored)) is not None:
+            yield from _opened(body, context, keep_connectivity)
+        else:
+            yield operation
+
+
+def _controlled_body(operation: Any, ignored: Collection[Any]) -> Any:
+    """A controlled subcircuit as its operations, each under the control, unless any of them is to be ignored."""
+    if not isinstance(operation, cirq.ControlledOperation) or _has_tag(operation.sub_operation, ignored):
+        return None
+    if not isinstance(inner := operation.sub_operation.untagged, cirq.CircuitOperation):
+        return None
+    parts = inner.mapped_circuit().all_operations()
+    return cirq.Circuit(
+        part.controlled_by(*operation.controls, control_values=operation.control_values) for part in parts
+    )
+
+
+def _has_tag(operation: Any, tags: Collection[Any]) -> bool:
+    inner = operation.untagged
+    parts = inner.circuit.all_operations() if isinstance(inner, cirq.CircuitOperation) else ()
+    parts = [inner.sub_operation] if isinstance(inner, cirq.ControlledOperation) else parts
+    return bool(set(operation.tags) & set(tags)) or any(_has_tag(part, tags) for part in parts)

@@ -69,7 +69,7 @@ def read_end(
     stop: threading.Event | None = None,
 ) -> End:
     options.check(resources.settings)
-    return End(read_either(unitary, qasm, options.qubit_order, resources.settings, stop), options.tolerance, name)
+    return End(read_either(unitary, qasm, options, resources.settings, stop), options.tolerance, name)
 
 
 def distance_between(

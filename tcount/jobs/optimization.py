@@ -1,29 +1,41 @@
 """One request to optimise a whole circuit."""
 
+import math
 import os
 import threading
 import time
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from tcount.circuits.circuit import Circuit, Operation, counts_of
-from tcount.circuits.passes import optimized
-from tcount.engine.machine.effort import Effort
+import numpy as np
+
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.passes import drafted, optimized, warm_circuits
+from tcount.circuits.pauli_form import pauli_form_of, without_final_measurements
+from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
+from tcount.jobs.targets import read_program
 from tcount.matrices.decoding import read_file, text_of
-from tcount.qasm.reader import read_qasm
+from tcount.qasm.program import Program
 from tcount.qasm.writer import write_qasm
 from tcount.results import Optimized
 
 
 class Request(NamedTuple):
-    circuit: Circuit
+    program: Program
     options: Options
     started: float
+    reading: float
+    """The seconds that it took, which count towards the time limit."""
+
+    def effort(self, resources: Resources, stop: threading.Event | None) -> Effort:
+        warm_circuits(self.options.epsilon is not None)
+        return resources.effort(max(self.options.seconds - self.reading, 0), stop)
 
 
 def begin(resources: Resources, qasm: object, options: Options, stop: threading.Event | None = None) -> Request:
@@ -33,28 +45,44 @@ def begin(resources: Resources, qasm: object, options: Options, stop: threading.
     source = read_file(qasm) if isinstance(qasm, os.PathLike) else qasm
     if not isinstance(source, str | bytes):
         raise InvalidRequest(f"`qasm` must be OpenQASM text or a Path, not {type(source).__name__}.")
-    circuit = read_qasm(text_of(source), resources.settings, stop)
-    if not circuit.width:
+    program = read_program(text_of(source), resources.settings, options.seconds, stop)
+    if not program.heading.width:
         raise Unreadable("The circuit declares no qubits. Give an OpenQASM 2 or 3 program.")
-    return Request(circuit, options, started)
+    opaque = [fence for fence in program.circuit.fences if fence.name == "opaque"]
+    if opaque and options.epsilon is not None:
+        raise InvalidRequest(
+            f"Line {opaque[0].line}: a gate that is opaque, or not known until the circuit runs, cannot become "
+            "Clifford+T. Leave out `epsilon`."
+        )
+    return Request(program, options, started, time.perf_counter() - started)
 
 
 def finish(resources: Resources, request: Request, stop: threading.Event | None = None) -> Optimized:
-    circuit, options, started = request
-    after, error = optimized(circuit.operations, options.epsilon, resources.effort(options.seconds, stop))
+    (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
+    gates, measurements = without_final_measurements(circuit) if options.form == "pauli" else (circuit, None)
+    draft = drafted(gates, options.epsilon, () if options.keep_connectivity else None, effort)
+    after, phase = optimized(draft, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
+    form = {} if measurements is None else pauli_form_of(after, phase, effort)._asdict()
+    if measurements is not None:
+        after = replace(after, rows=np.concatenate([after.rows, measurements]))
     return Optimized(
-        qasm=write_qasm(replace(circuit, operations=after)),
-        before=counts_of(circuit.operations),
-        after=counts_of(after),
-        error=error,
-        elapsed_ms=round(1000 * (time.perf_counter() - started), 3),
+        qasm=write_qasm(heading, after, phase),
+        before=circuit.counts(),
+        after=after.counts(),
+        error=after.error,
+        global_phase=phase,
+        elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
+        **form,
     )
 
 
-def optimized_operations(operations: list[Operation], epsilon: float | None) -> list[Operation]:
-    """For the Qiskit pass and the Cirq transformer, which bring operations and not text."""
+def optimized_circuit(
+    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None
+) -> tuple[Circuit, float]:
+    """For the Qiskit pass and the Cirq transformer, which bring a circuit and not text. Also returns its lost phase."""
     settings = Settings.load()
     Options(epsilon=epsilon).check(settings)
-    if epsilon is not None and (left := sum(operation.name == "opaque" for operation in operations)):
+    if epsilon is not None and (left := sum(fence.name == "opaque" for fence in circuit.fences)):
         warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
-    return optimized(operations, epsilon, Effort(threads=settings.threads, memory=settings.search_memory))[0]
+    effort = Effort(threads=min(settings.threads, available_cores()), memory=settings.search_memory)
+    return optimized(drafted(circuit, epsilon, pairs, effort), epsilon, effort, math.inf)

@@ -1,16 +1,17 @@
 """A request's options as one value, and their ranges."""
 
 import math
-from numbers import Real
-from typing import NamedTuple
+from numbers import Integral, Real
+from typing import NamedTuple, get_args
 
 from tcount.errors import InvalidRequest
 from tcount.jobs.settings import Settings
-from tcount.results import QubitOrder
+from tcount.results import Form, QubitOrder
 
 DEFAULT_TIME_LIMIT = 5.0
 MAX_TOLERANCE = 0.1
 MAX_EPSILON = 1.0
+_CHOICES = {"qubit_order": get_args(QubitOrder), "form": get_args(Form), "keep_connectivity": (True, False)}
 
 
 class Options(NamedTuple):
@@ -20,6 +21,10 @@ class Options(NamedTuple):
     tolerance: float | None = None
     epsilon: float | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
+    form: Form = "gates"
+    keep_connectivity: bool = False
+    samples: int = 1
+    seed: int = 0
 
     def check(self, settings: Settings) -> None:
         _check_number("time_limit", self.time_limit, 0, math.inf)
@@ -27,8 +32,12 @@ class Options(NamedTuple):
             _check_number("tolerance", self.tolerance, 1e-14, MAX_TOLERANCE)
         if self.epsilon is not None:
             _check_number("epsilon", self.epsilon, settings.min_epsilon, MAX_EPSILON)
-        if self.qubit_order not in ("big", "little"):
-            raise InvalidRequest("`qubit_order` must be 'big' or 'little'.")
+        for name, value in (("samples", self.samples), ("seed", self.seed)):
+            if not isinstance(value, int | Integral) or isinstance(value, bool) or value < 0:
+                raise InvalidRequest(f"`{name}` must be a whole number of at least 0.")
+        for name, choices in _CHOICES.items():
+            if not isinstance(value := getattr(self, name), type(choices[0])) or value not in choices:
+                raise InvalidRequest(f"`{name}` must be {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}.")
 
     @property
     def seconds(self) -> float:

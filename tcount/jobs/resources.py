@@ -5,15 +5,16 @@ import threading
 import time
 
 from tcount.engine.machine.effort import Effort, available_cores
-from tcount.errors import InvalidRequest, TableDamaged
+from tcount.errors import InvalidRequest, TableDamaged, TableUnavailable, TCountError
 from tcount.jobs.settings import Settings
 from tcount.jobs.warming import warm_search
 from tcount.storage.build import build_if_missing
-from tcount.storage.errors import Rooted, StorageError
+from tcount.storage.errors import Rooted, StorageError, Unavailable
 from tcount.storage.learned import Learned
 from tcount.storage.table import Table
 
 _log = logging.getLogger("tcount")
+_KINDS: dict[type, type[TCountError]] = {Rooted: InvalidRequest, Unavailable: TableUnavailable}
 
 
 class _TableErrors:
@@ -23,7 +24,7 @@ class _TableErrors:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if isinstance(error, StorageError):
-            raise (InvalidRequest if isinstance(error, Rooted) else TableDamaged)(str(error)) from None
+            raise _KINDS.get(type(error), TableDamaged)(str(error)) from None
 
 
 table_errors = _TableErrors()

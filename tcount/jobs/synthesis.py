@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from tcount.circuits.pauli_form import two_qubit_form_of
 from tcount.engine.algebra.gates import PER_QUBIT, counts_of, rotation_of, unitary_of
 from tcount.engine.algebra.matrix import Matrix
 from tcount.engine.algebra.metric import phase_and_error
@@ -22,13 +23,11 @@ from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
 from tcount.jobs.targets import Target, gates_of, read_either
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
-from tcount.matrices.rounding import nearest_unitary, unitary_within
+from tcount.matrices.rounding import unitary_and_room, unitary_within
 from tcount.results import Guarantee, Result
 
 # Far above the rounding of any simulation, and far below what a wrong gate does.
 _CERTAINLY_WRONG = 1e-6
-# Left unspent, so that another simulator's rounding still finds the circuit within epsilon.
-_MARGIN = 1e-13
 
 
 class Request(NamedTuple):
@@ -68,7 +67,7 @@ def begin(
     """Bad input is refused here, and a table hit is answered."""
     started = time.perf_counter()
     options.check(resources.settings)
-    request = Request(read_either(unitary, qasm, options.qubit_order, resources.settings, stop), options, started)
+    request = Request(read_either(unitary, qasm, options, resources.settings, stop), options, started)
     identity = _identify(request)
     with table_errors:
         found = None if identity.matrix is None else exact.look_up(identity.matrix, identity.word, resources.table())
@@ -139,14 +138,14 @@ def _approximate(
     """An approximation with fewer T gates than the best exact result, or else that result."""
     from tcount.approximation.approximate import approximate, warm_approximation  # Exact users never load it.
 
-    epsilon, (unitary, distance) = request.options.epsilon, nearest_unitary(request.target.unitary)
+    epsilon = request.options.epsilon
     assert epsilon is not None
-    if (error := epsilon - distance - _MARGIN) < _MARGIN:
-        if best is not None:
-            return best
-        raise NotUnitary(
-            "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
-        )
+    try:
+        unitary, error = unitary_and_room(request.target.unitary, epsilon)
+    except NotUnitary:
+        if best is None:
+            raise
+        return best
     warm_approximation()
     budget = Budget(resources.effort(seconds, stop), WORK_PER_SECOND * request.options.seconds)
     with suppress(OutOfTime):
@@ -178,6 +177,7 @@ def _emit(request: Request, answer: Answer, most_error: float) -> Result:
         raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
     if request.target.width == 1 and (circuit >= PER_QUBIT).any():
         raise RuntimeError("a one-qubit circuit touched a second qubit; this is a bug in tcount")
+    form = two_qubit_form_of(circuit, phase)._asdict() if request.options.form == "pauli" else {}
     claim: Guarantee = "optimal" if answer.lower_bound == t_count else "exact"
     return Result(
         t_count=t_count,
@@ -192,6 +192,7 @@ def _emit(request: Request, answer: Answer, most_error: float) -> Result:
         qubit_order=request.target.order,
         qubit_count=request.target.width,
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
+        **form,
     )
 
 

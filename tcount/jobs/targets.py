@@ -1,31 +1,40 @@
 """Any input as a target: a unitary, and its exact word when it came as a Clifford+T circuit."""
 
+import cmath
 import json
 import os
 import re
+import time
 from contextlib import suppress
 from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS, Operation
-from tcount.circuits.merging import merged
-from tcount.circuits.two_qubits import to_engine, unitary_with_rotations
-from tcount.engine.algebra.gates import GATES, unitary_of, word_of
+from tcount.circuits.circuit import ROUNDING, Circuit, Fence, error_in, is_free, new_tally
+from tcount.circuits.exact import all_merged
+from tcount.circuits.windows import recognised
+from tcount.engine.algebra.gates import CX01, GATES, PER_QUBIT, unitary_of, word_of
 from tcount.engine.algebra.words import Word
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
+from tcount.engine.wires.rows import CX, PHASE, TALLY_PHASE, Rows, lowered
+from tcount.engine.wires.windows import unitary_on
 from tcount.errors import InvalidRequest, Unreadable, quoted
+from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
+from tcount.qasm.program import Program
 from tcount.qasm.versions import is_qasm
 from tcount.results import Gate, QubitOrder
 
 _GATES = [Gate(*gate) for gate in GATES]
+_FENCES = {"if": "a condition", "measure": "a measure", "reset": "a reset", "opaque": "an opaque gate"}
+# Reading may take this long whatever the time limit, as exact input is promised a circuit.
+_LEAST_READING = 2.0
 _SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
@@ -54,89 +63,105 @@ def gates_of(circuit: Bytes) -> tuple[Gate, ...]:
     return tuple([_GATES[index] for index in circuit.tolist()])
 
 
-def read_either(unitary: Any, qasm: str | None, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
+def read_either(unitary: Any, qasm: str | None, options: Options, settings: Settings, stop: Event | None) -> Target:
     if (unitary is None) == (qasm is None):
         raise InvalidRequest("Give either `unitary` or `qasm`" + (", not both." if qasm is not None else "."))
     if qasm is None:
-        return read_target(unitary, order, settings, stop)
+        return read_target(unitary, options, settings, stop)
     if not isinstance(qasm, str):
         raise InvalidRequest("`qasm` must be text.")
-    return _from_qasm(qasm.removeprefix("\ufeff"), order, settings, stop)
+    return _from_qasm(qasm.removeprefix("\ufeff"), options, settings, stop)
 
 
-def read_target(value: Any, order: QubitOrder, settings: Settings, stop: Event | None = None) -> Target:
+def read_target(value: Any, options: Options, settings: Settings, stop: Event | None = None) -> Target:
     """Names and circuits say which qubit is which. Only a matrix needs the order, and a toolkit's has its own."""
     if not isinstance(value, np.ndarray | list):
         value = read_file(value) if isinstance(value, os.PathLike) else value
         if isinstance(value, bytes) and value.startswith(NPY_MAGIC):
             value = array_of(value)
         elif isinstance(value, bytes | str):
-            return _from_text(text_of(value), order, settings, stop)
+            return _from_text(text_of(value), options, settings, stop)
         elif (target := _from_toolkit(value, settings)) is not None:
             return target
-    return Target.of(matrix_of(value, settings.max_nesting), order)
+    return Target.of(matrix_of(value, settings.max_nesting), options.qubit_order)
 
 
-def _from_qasm(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
+def read_program(text: str, settings: Settings, seconds: float, stop: Event | None) -> Program:
     from tcount.qasm.reader import read_qasm  # The parser is slow to import.
 
-    circuit = read_qasm(text, settings, stop)
-    return _from_operations(circuit.operations, circuit.width, order)
+    return read_qasm(text, settings, Effort(time.monotonic() + max(seconds, _LEAST_READING), stop=stop))
+
+
+def _from_qasm(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
+    heading, circuit = read_program(text, settings, options.seconds, stop)
+    return _from_circuit(circuit, heading.width, options.qubit_order)
 
 
 def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
     return matrix if order == "big" else np.ascontiguousarray(matrix[_SWAPPED])
 
 
-def _from_text(text: str, order: QubitOrder, settings: Settings, stop: Event | None) -> Target:
+def _from_text(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
     if not text.strip():
         raise Unreadable("The input is empty. Give a matrix, a gate's name or an OpenQASM circuit.")
     if is_qasm(text):
-        return _from_qasm(text, order, settings, stop)
+        return _from_qasm(text, options, settings, stop)
     if re.fullmatch(r"[\w/\\:~.-]{0,200}[^\W\d]\w{0,50}\.[A-Za-z]{1,4}", text):
         raise Unreadable(f"{quoted(text)} looks like a file's name. Send the file's contents, or pass a Path.")
     check_size(text)
     check_nesting(text.encode(errors="replace"), settings.max_nesting)
     if (gate := named_gate(text.strip().strip('"'))) is not None:
-        return Target(gate, order)
+        return Target(gate, options.qubit_order)
     rows = None
     with suppress(ValueError, RecursionError):
         rows = json.loads(text)
     if not isinstance(rows, list):
         rows = read_matrix(text)
-    return Target.of(matrix_of(rows, settings.max_nesting), order)
+    return Target.of(matrix_of(rows, settings.max_nesting), options.qubit_order)
 
 
 def _from_toolkit(value: Any, settings: Settings) -> Target | None:
     """The toolkits are optional and slow to import, so a converter is loaded when its toolkit's object comes."""
     toolkits = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
     if "qiskit" in toolkits:
-        from tcount.qiskit.converters import matrix_or_operations
+        from tcount.qiskit.converters import matrix_or_circuit
 
         order: QubitOrder = "little"
     elif "cirq" in toolkits:
-        from tcount.cirq.converters import matrix_or_operations
+        from tcount.cirq.converters import matrix_or_circuit
 
         order = "big"
     else:
         return None
-    matrix, operations = matrix_or_operations(value)
+    matrix, circuit = matrix_or_circuit(value)
     target = Target.of(matrix_of(matrix, settings.max_nesting), order)
-    return target if operations is None else target._replace(word=_from_operations(operations, 2, order).word)
+    return target if circuit is None else target._replace(word=_from_circuit(circuit, 2, order).word)
 
 
-def _from_operations(operations: list[Operation], width: int, order: QubitOrder) -> Target:
+def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
     if not 1 <= width <= 2:
         raise InvalidRequest(f"The circuit has {width} qubits, and synthesis takes two. Use `optimize` for wider ones.")
-    gates = [operation for operation in operations if operation.name != "barrier"]
-    for gate in gates:
-        if gate.condition or not (gate.name in CLIFFORD_T or gate.name in ROTATIONS):
-            what = "a condition" if gate.condition else "an opaque gate" if gate.name == "opaque" else f"a {gate.name}"
+    for fence, _ in circuit.uses():
+        if fence.name not in ("barrier", "idle") or (fence.name == "idle" and not _is_delay(fence)):
+            what = _FENCES.get(fence.name, "a statement that is no known gate")
             raise InvalidRequest(
-                f"Line {gate.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
+                f"Line {fence.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
             )
-    if all(gate.name in CLIFFORD_T for gate in gates):
-        circuit = to_engine(gates)
-        return Target(unitary_of(circuit), order, word_of(circuit))
-    unitary, gates = unitary_with_rotations(gates), merged(gates, Effort())
-    return Target(unitary, order, word_of(to_engine(gates)) if all(g.name in CLIFFORD_T for g in gates) else None)
+    rows = circuit.rows[circuit.rows["kind"] <= PHASE]
+    if (rows["kind"] <= CX).all():
+        gates = _as_gates(rows)
+        return Target(unitary_of(gates), order, word_of(gates))
+    rows = lowered(rows, ROUNDING, tally := new_tally())
+    unitary = unitary_on(rows, 0) * cmath.rect(1, tally[TALLY_PHASE])
+    if is_free(rows).any():
+        rows = all_merged(recognised(rows, ROUNDING, tally, Effort()), ROUNDING, tally, Effort())
+    return Target(unitary, order, None if is_free(rows).any() or error_in(tally) > 1e-9 else word_of(_as_gates(rows)))
+
+
+def _is_delay(fence: Fence) -> bool:
+    """Or anything else that applies nothing to the qubits."""
+    return not fence.qubits or re.match(r"delay\b|#?pragma braket result", str(fence.payload)) is not None
+
+
+def _as_gates(rows: Rows) -> Bytes:
+    return np.where(rows["kind"] == CX, CX01 + rows["a"], rows["kind"] + PER_QUBIT * rows["a"]).astype(np.uint8)

@@ -8,6 +8,8 @@ from tcount.errors import NotUnitary
 
 FULL_PRECISION = 1e-9
 _DOUBLE_PRECISION = 1e-14
+# Left unspent, so that another simulator's rounding still finds a circuit within epsilon.
+_MARGIN = 1e-13
 # Beyond this a matrix is nearly singular, and no unitary is clearly the nearest.
 _FURTHEST = 0.5
 # Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
@@ -35,12 +37,16 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
     return min(tolerance, allowed)
 
 
-def nearest_unitary(matrix: Complexes) -> tuple[Complexes, float]:
-    """With its distance, or a bound on that."""
-    if (defect := unitarity_defect(matrix)) < _DOUBLE_PRECISION:
-        return matrix, defect
-    left, singular, right = np.linalg.svd(matrix)
-    return left @ right, float(np.abs(singular - 1).max())
+def unitary_and_room(matrix: Complexes, epsilon: float) -> tuple[Complexes, float]:
+    """The nearest unitary, and how far from that a circuit may be."""
+    if (distance := unitarity_defect(matrix)) >= _DOUBLE_PRECISION:
+        left, singular, right = np.linalg.svd(matrix)
+        matrix, distance = left @ right, float(np.abs(singular - 1).max())
+    if (room := epsilon - distance - _MARGIN) < _MARGIN:
+        raise NotUnitary(
+            "The matrix is so far from unitary that nothing is left of `epsilon`. Raise it, or give more digits."
+        )
+    return matrix, room
 
 
 def _printed_rounding(matrix: Complexes, deviation: float) -> float:

@@ -1,5 +1,7 @@
 """Finding the matrix in pasted text. Dialects are tried in turn. The first to give 4×4 wins, or else 2×2."""
 
+import re
+
 from tcount.errors import TooLarge, Unreadable
 from tcount.matrices.displays import flattened
 from tcount.matrices.expressions import collapsed, evaluate, number_in
@@ -44,6 +46,8 @@ def read_matrix(text: str) -> list[list[Value]]:
                 has_four_rows |= len(rows) == 4 and 4 in map(len, rows)
     if small and not has_four_rows:
         return small
+    if (blank := _blank_last_cell(text)) is not None:
+        failures.append(((2, 5), f"{_place(text, blank)}: this cell is empty; write 0 for zero."))
     raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
 
 
@@ -59,6 +63,14 @@ def read_number(text: str, where: str) -> complex:
 def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
     if len(text) > _MOST_WITH_BLANKS or text.count("\n") > _MOST_LINES or len("".join(text.split())) > most:
         raise TooLarge(f"The text is too long for a matrix: it has over {most:,} characters or {_MOST_LINES} lines.")
+
+
+def _blank_last_cell(text: str) -> int | None:
+    """In a table that cannot be read, the end of the first line that has the commas of the rest, but ends with one."""
+    lines = [line for line in re.finditer(r"[^\n]*[^\n\s]", text) if "," in line[0]]
+    if len({line[0].count(",") for line in lines}) != 1 or re.search(r"[\[{]", text) or len(lines) < 2:
+        return None
+    return next((line.end() for line in lines if line[0].endswith(",")), None)
 
 
 def _place(text: str, place: int) -> str:

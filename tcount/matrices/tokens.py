@@ -79,6 +79,7 @@ _SCANNERS = [re.compile(_PATTERN.replace("DIGITS", d), re.X | re.M) for d in (_P
 # One character for one, so that places stay true. The second part is the full-width forms of ASCII.
 _TO_ASCII = str.maketrans("−–—‐“”‘’ⅈⅉ𝑖ℯⅇ⁄÷", "----\"\"''ijiee//") | {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 
+_MISSING = re.compile(r"(?:n/a|na|null|none|missing)(?![\w(\[])", re.IGNORECASE)
 _MOST_TOKENS = 1000
 _SEPARATORS = ("_CELL", "_ROW")
 _ENDS = ("NUMBER", "_CLOSE", "LABEL")
@@ -126,6 +127,8 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
         if kind == "NUMBER":
             word = word[0] if digits_wanted and word.isdecimal() else word  # \frac12 is a half.
             value = complex(float(re.sub(r"`[\d.]*", "", word).replace(",", ".").replace("*^", "e").replace("f", "e")))
+        elif kind == "NAME" and (missing := _MISSING.match(text, place)):
+            raise Misread(place, f"the value {quoted(missing.group())} is missing; every entry must be a number")
         elif kind == "NAME":
             kind, word, value = _name(text, place, word, variables, last.kind in ("_ROW", "_CELL") or last.text == '"')
         elif word == "," and dialect.decimal_comma:

@@ -1,157 +1,185 @@
-"""Gate definitions, and their expansion into the gates of `circuit.py`."""
+"""Gate definitions, and their expansion into rows."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from typing import NamedTuple
 
 import openqasm
 from openqasm import ast
 
-from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS, Operation, euler_gates, inverse_of, lowered
+from tcount.circuits.circuit import KINDS, Builder, Fence, inverse_of, within_two_turns
+from tcount.engine.machine.effort import Effort
+from tcount.engine.wires.rows import CX, PHASE, RX
 from tcount.errors import quoted
-from tcount.qasm.angles import CONSTANTS, Invalid, Scope, blaming, integer_of, unsupported, value_of
+from tcount.qasm.expressions import CONSTANTS, Formula, Scope, evaluated, formula_of, integer_of
+from tcount.qasm.faults import Invalid, Unknowable, blaming, unsupported
+from tcount.qasm.library import ALIASES, sources
 
-# What stdgates.inc adds to qelib1.inc, the controlled gates that `ctrl @` can name, and shorter forms of two others.
-_MORE_GATES = """OPENQASM 2.0;
-gate phase(a) q { rz(a) q; }
-gate cphase(a) c, q { cp(a) c, q; }
-gate cs c, q { cp(pi/2) c, q; }
-gate csdg c, q { cp(-pi/2) c, q; }
-gate ct c, q { cp(pi/4) c, q; }
-gate ctdg c, q { cp(-pi/4) c, q; }
-gate ccz a, b, q { h q; ccx a, b, q; h q; }
-gate cccx a, b, c, q { c3x a, b, c, q; }
-gate ch c, q { s q; h q; t q; cx c, q; tdg q; h q; sdg q; }
-gate rxx(a) p, q { cx p, q; rx(a) p; cx p, q; }
-"""
+# So many terms of an angle take as long as a gate, and count as one.
+_TERMS_PER_GATE = 16
 
 
 class Call(NamedTuple):
     gate: "Definition"
-    arguments: list[ast.Expression]
+    arguments: Sequence[Formula]
     power: int = 1
+    size: int = 1
+    """How many gates it expands to, known without expanding it. An empty one counts too, as it takes time."""
     qubits: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
     name: str
-    parameters: tuple[str, ...]
+    parameters: int
     width: int
     body: tuple[Call, ...] | None = None
     """None for a gate that is not expanded."""
-    scope: Scope = field(default_factory=dict)
     size: int = 1
-    """How many gates it expands to, known without expanding it. An empty one counts too, as it takes time."""
     depth: int = 0
-    opaque: bool = False
+    kind: int = -1
+    """Of its row, if it is just one."""
+    is_standard: bool = False
+    is_opaque: bool = False
+    is_unknowable: bool = False
 
 
-BARRIER = Definition("barrier", (), 0)
+_BARRIER, _PHASE = Definition("barrier", 0, 0), Definition("gphase", 1, 0, kind=PHASE)
 
 
-def resolve(node: ast.GateCall, gates: Mapping[str, Definition], scope: Scope) -> Call:
-    """The gate that a call names, with its modifiers applied and its shape checked."""
-    name, power = node.name.name, 1
-    if name not in gates:
+@cache
+def standard_gate(name: str) -> Definition:
+    """Only call it with a name that `is_standard`, or the cache would keep users' text."""
+    if name in ALIASES:
+        return standard_gate(ALIASES[name])
+    if name in KINDS:
+        return Definition(name, int(KINDS[name] >= RX), 1 + (KINDS[name] == CX), kind=KINDS[name], is_standard=True)
+    if name == "U":
+        return Definition(name, 3, 1, size=3, is_standard=True)
+    (node,) = openqasm.parse(f"OPENQASM 3.0; {sources()[name]}").statements
+    assert isinstance(node, ast.GateDefinition)
+    return define(node, {}, Scope(CONSTANTS, has_integers=False), is_standard=True)
+
+
+def is_standard(name: str) -> bool:
+    return name in KINDS or name in ALIASES or name == "U" or name in sources()
+
+
+def gate_named(name: str, gates: Mapping[str, Definition]) -> Definition:
+    """A file's own declaration wins."""
+    if (gate := gates.get(name) or (standard_gate(name) if is_standard(name) else None)) is None:
         raise Invalid(f"the gate {quoted(name)} is not defined")
-    if node.duration is not None:
-        raise Invalid("a gate's duration is not supported")
-    gate, standard = gates[name], standard_gates() if node.modifiers else {}
-    for modifier in node.modifiers:
+    return gate
+
+
+def resolve(
+    node: ast.GateCall | ast.GlobalPhase,
+    gates: Mapping[str, Definition],
+    scope: Scope,
+    parameters: Mapping[str, int] = {},
+) -> Call:
+    """The gate that a call names, with its modifiers applied and its shape checked."""
+    is_phase = isinstance(node, ast.GlobalPhase)
+    name, given = ("gphase", [node.argument]) if isinstance(node, ast.GlobalPhase) else (node.name.name, node.arguments)
+    gate, power = _PHASE if is_phase else gate_named(name, gates), 1
+    if node.duration is not None or gate.is_unknowable:
+        raise Unknowable(f"{quoted(name)} has no fixed gates")
+    for modifier in reversed(node.modifiers):
         count = 1 if modifier.argument is None else integer_of(modifier.argument, scope)
-        controlled = "c" * min(count, 9) + gate.name
+        controlled = "c" * min(count, 9) + gate.name if gate is not _PHASE else "c" * min(count - 1, 9) + "p"
         if modifier.kind.value in ("inv", "pow"):
             power *= -1 if modifier.kind.value == "inv" else count
-        elif modifier.kind.value == "ctrl" and count > 0 and _is_plain(gate, standard) and controlled in standard:
-            gate = standard[controlled]
+        # The two versions of OpenQASM disagree on the phase of U, which a control would bring out.
+        elif modifier.kind.value == "ctrl" and count > 0 and _may_control(gate) and is_standard(controlled):
+            gate = gate_named(controlled, {})
         else:
-            raise Invalid(f"the modifier {modifier.kind.value} @ is not supported on {quoted(name)}")
-    if len(node.arguments) != len(gate.parameters) or len(node.qubits) != gate.width:
-        wanted = f"{len(gate.parameters)} parameters and {gate.width} qubits"
-        raise Invalid(f"{quoted(name)} takes {wanted}, not {len(node.arguments)} and {len(node.qubits)}")
-    return Call(gate, node.arguments, power)
+            raise Unknowable(f"the modifier {modifier.kind.value} @ is not supported on {quoted(name)}")
+        if abs(power) > 2**64:
+            raise Invalid("a power is too large")
+    if len(given) != gate.parameters or (len(node.qubits) != gate.width and gate is not _PHASE):
+        wanted = f"{gate.parameters} parameters and {gate.width} qubits"
+        raise Invalid(f"{quoted(name)} takes {wanted}, not {len(given)} and {len(node.qubits)}")
+    formulas = [formula_of(argument, scope, parameters) for argument in given]
+    terms = sum(1 for argument in given for _ in openqasm.walk(argument))
+    return Call(gate, formulas, power, gate.size * max(abs(power), 1) + terms // _TERMS_PER_GATE)
 
 
-def _is_plain(gate: Definition, standard: Mapping[str, Definition]) -> bool:
-    """A control makes a gate's global phase matter, and the two versions of OpenQASM disagree on that of u3."""
-    return gate is standard.get(gate.name) and not gate.name.startswith(("u", "U"))
+def _may_control(gate: Definition) -> bool:
+    return gate is _PHASE or (gate.is_standard and gate.name[0] not in "uU")
 
 
-def size_of(call: Call) -> int:
-    return call.gate.size * max(abs(call.power), 1)
-
-
-def define(node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Scope) -> Definition:
+def define(
+    node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Scope, *, is_standard: bool = False
+) -> Definition:
     """Calls are bound now, to gates that exist already, so no definition can reach itself."""
-    parameters, qubits = tuple(p.name for p in node.parameters), {q.name: i for i, q in enumerate(node.qubits)}
+    parameters, qubits = ({item.name: i for i, item in enumerate(items)} for items in (node.parameters, node.qubits))
     if len({*parameters, *qubits}) < len(node.parameters) + len(node.qubits):
         raise Invalid(f"the definition of {quoted(node.name.name)} uses a name twice")
-    body = []
+    body, is_unknowable = [], False
     for statement in node.body:
-        with blaming(statement):
-            if isinstance(statement, ast.GateCall):
-                call = resolve(statement, gates, {name: scope[name] for name in scope.keys() - set(parameters)})
-                _check_names(statement.arguments, {**scope, **dict.fromkeys(parameters, 0.0)})
-                body.append(call._replace(qubits=_formal_qubits(statement.qubits, qubits)))
-            elif isinstance(statement, ast.Barrier):
-                body.append(Call(BARRIER, [], 1, _formal_qubits(statement.operands or node.qubits, qubits)))
-            elif not isinstance(statement, ast.GlobalPhase) or statement.modifiers:
-                raise unsupported(statement)
-    size, depth = max(sum(map(size_of, body)), 1), 1 + max((call.gate.depth for call in body), default=0)
-    return Definition(node.name.name, parameters, len(qubits), tuple(body), scope, size, depth)
+        try:
+            with blaming(statement):
+                if isinstance(statement, ast.GateCall | ast.GlobalPhase):
+                    call = resolve(statement, gates, scope, parameters)
+                    body.append(call._replace(qubits=_formal_qubits(statement.qubits, qubits)))
+                elif isinstance(statement, ast.Barrier):
+                    operands = _formal_qubits(statement.operands or node.qubits, qubits)
+                    body.append(Call(_BARRIER, [], 1, len(operands), operands))
+                else:
+                    raise unsupported(statement)
+        except Unknowable:
+            is_unknowable = True
+    # A phase is no gate, but a definition of nothing else still takes time.
+    size = sum(call.size - (call.gate is _PHASE and is_standard) + len(call.qubits) // _TERMS_PER_GATE for call in body)
+    depth = 1 + max((call.gate.depth for call in body), default=0) * (not is_standard)
+    flags = {"is_standard": is_standard, "is_unknowable": is_unknowable}
+    return Definition(node.name.name, len(parameters), len(qubits), tuple(body), max(size, 1), depth, **flags)
 
 
-def _check_names(arguments: list[ast.Expression], scope: Scope) -> None:
-    nodes = [node for argument in arguments for node in openqasm.walk(argument)]
-    functions = {id(node.name) for node in nodes if isinstance(node, ast.FunctionCall)}
-    for node in nodes:
-        if isinstance(node, ast.Identifier) and id(node) not in functions:
-            value_of(node, scope)
-
-
-def _formal_qubits(operands: list[ast.Operand] | list[ast.Identifier], qubits: Mapping[str, int]) -> tuple[int, ...]:
-    if not all(isinstance(operand, ast.Identifier) and operand.name in qubits for operand in operands):
+def _formal_qubits(operands: Sequence[ast.Node], qubits: Mapping[str, int]) -> tuple[int, ...]:
+    names = [operand.name for operand in operands if isinstance(operand, ast.Identifier) and operand.name in qubits]
+    if len(names) < len(operands):
         raise Invalid("a gate's body can use only the gate's own qubits")
-    return distinct(tuple(qubits[operand.name] for operand in operands if isinstance(operand, ast.Identifier)))
+    return distinct(tuple(qubits[name] for name in names))
 
 
 def distinct(qubits: tuple[int, ...]) -> tuple[int, ...]:
-    if len(set(qubits)) < len(qubits):
+    if len(qubits) > 1 and len(set(qubits)) < len(qubits):
         raise Invalid("the same qubit is used twice in one gate")
     return qubits
 
 
-def expand(call: Call, qubits: tuple[int, ...], scope: Scope) -> Iterator[Operation]:
-    gate, values = call.gate, [value_of(argument, scope) for argument in call.arguments]
-    if call.power != 1:
-        once = list(expand(call._replace(power=1), qubits, scope))
-        yield from (once if call.power > 0 else inverse_of(once)) * abs(call.power)
-    elif gate.opaque:
-        yield Operation("opaque", qubits, payload=gate.name + f"({','.join(map(repr, values))})" * bool(values))
-    elif gate.body is not None:
-        inner = {**gate.scope, **dict(zip(gate.parameters, values, strict=True))} if values else gate.scope
-        for part in gate.body:
-            yield from expand(part, tuple(qubits[index] for index in part.qubits), inner)
-    elif gate.name == "U":
-        yield from euler_gates(qubits, *values)
-    elif values:
-        yield from lowered(Operation(gate.name, qubits, values[0]))
-    else:
-        yield Operation(gate.name, qubits)
+class Expansion(Builder):
+    def __init__(self, effort: Effort) -> None:
+        super().__init__()
+        self.effort, self.line = effort, 0
 
+    def add(self, call: Call, qubits: Sequence[int], arguments: Sequence[float] = ()) -> None:
+        start = len(self.rows)
+        self.add_gate(call.gate, evaluated(call.arguments, arguments) if call.arguments else (), qubits)
+        if call.power != 1:
+            once = self.cut(start)
+            if call.power < 0 and any(row[0] > PHASE for row in once):
+                raise Unknowable("this gate has no inverse that is known")
+            self.rows += (once if call.power > 0 else inverse_of(once)) * abs(call.power)
 
-@cache
-def standard_gates() -> dict[str, Definition]:
-    """The gates of qelib1.inc and stdgates.inc, from the parser's own copy of the first."""
-    kept = {name: Definition(name, (), 2 if name == "cx" else 1) for name in CLIFFORD_T}
-    kept |= {name: Definition(name, ("angle",), 1) for name in ROTATIONS}
-    gates = kept | {"CX": kept["cx"], "U": Definition("U", ("theta", "phi", "lam"), 1)}
-    library = "OPENQASM 2.0;" + (resources.files("openqasm") / "stdlib" / "qelib1.inc").read_text("utf-8")
-    for source in (library, _MORE_GATES):
-        for node in openqasm.parse(source).statements:
-            if isinstance(node, ast.GateDefinition) and node.name.name not in kept:
-                gates[node.name.name] = define(node, gates, CONSTANTS)
-    return gates
+    def add_gate(self, gate: Definition, values: Sequence[float], qubits: Sequence[int]) -> None:
+        if gate.kind == PHASE:
+            self.phase(values[0])
+        elif gate.kind >= 0:
+            self.rows.append((gate.kind, qubits[0], qubits[-1], values[0] if values else 0.0))
+        elif gate.body is not None:
+            if not gate.is_standard:
+                self.effort.check()
+            elif values:  # Every standard gate has a period of two turns, and a sum of large angles would lose digits.
+                values = list(map(within_two_turns, values))
+            for call in gate.body:
+                self.add(call, [qubits[index] for index in call.qubits], values)
+        elif gate is _BARRIER:
+            self.fence(Fence("barrier", tuple(qubits), line=self.line))
+        elif gate.is_opaque:
+            text = gate.name + f"({','.join(map(repr, values))})" * bool(values)
+            self.fence(Fence("idle" if gate.name == "delay" else "opaque", tuple(qubits), text, line=self.line))
+        else:
+            self.euler(qubits[0], *values)

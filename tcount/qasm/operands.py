@@ -1,12 +1,21 @@
 """What a statement's operands and conditions refer to."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from openqasm import ast
 
-from tcount.circuits.circuit import Register
 from tcount.errors import quoted
-from tcount.qasm.angles import Invalid, Scope, integer_of, unsupported
+from tcount.qasm.expressions import MOST_BITS, Scope, integer_of
+from tcount.qasm.faults import Invalid, Unknowable, unsupported
+from tcount.qasm.program import Register
+
+
+class Selection(NamedTuple):
+    register: Register
+    indices: Sequence[int]
+    is_single: bool
+    """A single one is repeated beside a whole register."""
 
 
 def range_of(node: ast.Node, scope: Scope, size: int | None = None) -> Sequence[int]:
@@ -34,10 +43,7 @@ def _wrapped(index: int, size: int | None) -> int:
     return index % size if size else index
 
 
-def selection(
-    node: ast.Node, registers: Mapping[str, Register], scope: Scope, kind: str
-) -> tuple[Register, Sequence[int], bool]:
-    """The register, the indices, and whether this is a single one, which is repeated beside a whole register."""
+def selection(node: ast.Node, registers: Mapping[str, Register], scope: Scope, kind: str) -> Selection:
     match node:
         case ast.Identifier(name):
             index = None
@@ -46,20 +52,21 @@ def selection(
         case _:
             raise unsupported(node)
     if name not in registers:
-        raise Invalid(f"{quoted(name)} is not a declared {kind} register")
+        is_variable = (
+            name in scope.counters
+            or scope.constants.get(name, 0) is None
+            or (kind == "classical" and name in scope.constants)
+        )
+        raise (Unknowable if is_variable else Invalid)(f"{quoted(name)} is not a declared {kind} register")
     register = registers[name]
     if index is None:
-        return register, range(register.size or 1), register.size is None
+        return Selection(register, range(register.size or 1), register.size is None)
     if register.size is None or (isinstance(index, list) and len(index) != 1):
         raise Invalid(f"{quoted(name)} cannot be indexed like this")
     item = index[0] if isinstance(index, list) else index
     if isinstance(item, ast.Range | ast.DiscreteSet):
-        return register, range_of(item, scope, register.size), False
-    return register, [_wrapped(integer_of(item, scope), register.size)], True
-
-
-def member(register: Register, index: int) -> str:
-    return register.name if register.size is None else f"{register.name}[{index}]"
+        return Selection(register, range_of(item, scope, register.size), False)
+    return Selection(register, [_wrapped(integer_of(item, scope), register.size)], True)
 
 
 def condition_of(
@@ -80,14 +87,14 @@ def condition_of(
     )
     whole = not single and indices == range(register.size or 1)
     if cast is not None and not _keeps_meaning(cast, value, len(indices), scope):
-        raise Invalid("this cast in a condition is not supported")
+        raise Unknowable("this cast in a condition is not supported")
     if version == 2 and not (whole and equal):
-        raise Invalid("OpenQASM 2 can only test a whole register with ==")
+        raise Unknowable("OpenQASM 2 can only test a whole register with ==")
     if single and value in (0, 1):
-        tests = f"!{member(register, indices[0])}", member(register, indices[0])
+        tests = f"!{register.member(indices[0])}", register.member(indices[0])
         return tests[bool(value) == equal], tests[bool(value) != equal], register.name
-    if not whole or not 0 <= value < 2**4096:
-        raise Invalid("this condition is not supported")
+    if not whole or not 0 <= value < 2**MOST_BITS:
+        raise Unknowable("this condition is not supported")
     tests = f"{register.name}!={value}", f"{register.name}=={value}"
     return tests[equal], tests[not equal], register.name
 

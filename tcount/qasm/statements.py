@@ -1,48 +1,47 @@
-"""OpenQASM text as parsed statements, each with its line.
+"""OpenQASM text as statements, each with its line, and their syntax trees.
 
-The `openqasm` package does the parsing. Long circuits repeat a few statements many times, so the text is cut at the end
-of each one, and each distinct statement is parsed once.
+The `openqasm` package does the parsing. It is slow and cannot be interrupted, so it gets one short piece at a time.
 """
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import openqasm
 from openqasm import ast
 
+from tcount.engine.machine.effort import Effort
 from tcount.errors import TooLarge, quoted
 from tcount.matrices.decoding import too_nested
-from tcount.qasm.angles import Whole
-from tcount.qasm.versions import SPACE, refusal, version_of
+from tcount.qasm.versions import SPACE, refusal
 
-# The space before a statement, and the statement itself if it is as plain as `cx q[0], q[1];`.
-_NEXT = re.compile(SPACE + r'(?P<plain>(?:[^;{}"/\[\]()]++|\[\d*+\])*+;|)', re.DOTALL)
-_MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|[][(){};]', re.DOTALL)
+# The space before a statement, and the statement itself if it is a pragma or has no block, comment or inner bracket.
+_PRAGMA = r"#pragma[^\n]*+|pragma[ \t]+[A-Za-z_][^\n]*+(?<!;)"
+_FLAT = r'(?!(?:if|for|while)\b)(?:[^;{}"/\[\]()@]++|\[\d*+\]|\((?:[^;{}"/\[\]()]++|/(?![/*]))*+\))*+;'
+_NEXT = re.compile(f"{SPACE}({_PRAGMA}|{_FLAT}|)", re.DOTALL)
+_MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*+"?|[][(){};]', re.DOTALL)
 _GOES_ON = re.compile(SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
+_HAS_BODY = re.compile(r"(?:gate|for|if|while|box|def)\b")
 # Ordinary names in version 2, which the parser takes for the keywords of version 3 unless a letter is added.
 _LATER_KEYWORDS = re.compile(
     r"\b(?:input|output|in|for|while|else|end|return|break|continue|def|cal|defcal|box|let|extern|const|delay|nop|switch"
     r"|case|default|qubit|bit|bool|int|uint|float|angle|complex|array|void|duration|stretch|inv|pow|ctrl|negctrl|gphase"
     r"|true|false|readonly|mutable|pragma)\b"
 )
-_LONGEST = 50_000
+_UNARY_PLUS = re.compile(r"([-(,*/=]\s{0,9})\+(?![+=])")
+_LONG, _LONGEST = 10_000, 50_000
 _ESCAPE = "ǃ"
 
 
-def statements_of(text: str, max_nesting: int) -> Iterator[tuple[ast.Statement, int]]:
-    """Each with the line on which it starts. The spans inside it count from there."""
-    version, place = version_of(text)
-    parsed: dict[str, list[ast.Statement]] = {}
-    line, counted = 1, 0
-    while (match := _NEXT.match(text, place)) and (start := match.start(1)) < len(text):
-        line, counted = line + text.count("\n", counted, start), start
+def statements_of(text: str, place: int, max_nesting: int, line: int = 1) -> Iterator[tuple[str, int]]:
+    """Each one's text from a place on, with the line on which it starts."""
+    counted, size, following, newlines = 0, len(text), _NEXT.match, text.count
+    while (match := following(text, place)) and (start := match.start(1)) < size:
+        line, counted = line + newlines("\n", counted, start), start
         source = match[1] or text[start : _end_of_statement(text, start, line, max_nesting)]
         place = start + len(source)
-        if (nodes := parsed.get(source)) is None:
-            nodes = parsed[source] = _parse(source, version, line, max_nesting)
-        for node in nodes:
-            yield node, line
+        yield source, line
 
 
 def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int:
@@ -59,33 +58,66 @@ def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int
     return len(text)
 
 
-def _parse(source: str, version: int, line: int, max_nesting: int) -> list[ast.Statement]:
-    if len(source) > _LONGEST and max(map(len, source.split(";"))) > _LONGEST:
+def parse(source: str, version: int, line: int, max_nesting: int, effort: Effort) -> list[ast.Statement]:
+    """The spans count from the statement's first line."""
+    effort.check()
+    outline, bodies = _outlined(source) if len(source) > _LONG and _HAS_BODY.match(source) else (source, [])
+    if len(outline) > _LONGEST:
         raise TooLarge(f"The statement on line {line} is longer than {_LONGEST:,} characters. Is a semicolon missing?")
     try:
-        return _parse_2(source, line) if version == 2 else _parse_3(source)
+        outline = _UNARY_PLUS.sub(r"\1 ", outline) if "pragma" not in outline[:7] else outline
+        nodes = _parse_2(outline, line) if version == 2 else openqasm.parse(f"OPENQASM 3.0; {outline}").statements
     except openqasm.QasmError as error:
         raise refusal(line + (error.line or 1) - 1, quoted(error.message.replace(_ESCAPE, ""), 120)[1:-1]) from None
     except RecursionError:
         raise too_nested(max_nesting, f"The statement on line {line}") from None
     except (ValueError, OverflowError):
         raise refusal(line, "a number is too long") from None
+    parts = [part for node in nodes for part in openqasm.walk(node)] if bodies else []
+    for body in (value for part in parts for value in vars(part).values() if isinstance(value, list)):
+        if body and isinstance(first := body[0], ast.GateCall) and first.name.name.startswith(_ESCAPE * 2):
+            start, end, offset = (
+                bodies[len(first.name.name) - 2] if len(first.name.name) - 2 < len(bodies) else (0, 0, 0)
+            )
+            body[:] = _parse_body(source[start:end], version, line, offset, max_nesting - 1, effort)
+    return nodes
+
+
+def _outlined(source: str) -> tuple[str, list[tuple[int, int, int]]]:
+    """With a marker for the body of each outermost block, and where each body starts, ends, and has its first line."""
+    pieces, bodies, depth, done, start, lines = [], list[tuple[int, int, int]](), 0, 0, 0, 0
+    for match in _MARKS.finditer(source):
+        if match.group() == "{" and (depth := depth + 1) == 1:
+            start = match.end()
+        elif match.group() == "}" and not (depth := depth - 1) and source.find(";", start, match.start()) > 0:
+            lines += source.count("\n", bodies[-1][0] if bodies else 0, start)
+            pieces += source[done:start], f"{_ESCAPE * (len(bodies) + 2)} {_ESCAPE};"
+            bodies.append((start, done := match.start(), lines))
+            if len(bodies) > 200:
+                break
+    return "".join([*pieces, source[done:]]), bodies
+
+
+def _parse_body(
+    text: str, version: int, line: int, offset: int, max_nesting: int, effort: Effort
+) -> list[ast.Statement]:
+    body = []
+    for source, own_line in statements_of(text, 0, max_nesting, line + offset):
+        for node in parse(source, version, own_line, max_nesting, effort):
+            span = node.span and replace(node.span, start_line=own_line - line + 1)
+            for part in openqasm.walk(node) if len(source) <= _LONG else ():
+                part.span = None
+            node.span = span
+            body.append(node)
+    return body
 
 
 def _parse_2(source: str, line: int) -> list[ast.Statement]:
-    if "-" in source and re.search(r"\[\s*-", re.sub(r"//.*", "", source)):
+    if "-" in source and re.search(r"\[\s*+-", re.sub(r"//.*", "", source)):
         raise refusal(line, "OpenQASM 2 has no negative indices")
     escaped, count = _LATER_KEYWORDS.subn(rf"\g<0>{_ESCAPE}", source)
     program = openqasm.parse(f"OPENQASM 2.0; {escaped}")
     for node in openqasm.walk(program) if count else ():
-        if isinstance(node, ast.Identifier):
+        if isinstance(node, ast.Identifier) and node.name.strip(_ESCAPE):
             node.name = node.name.removesuffix(_ESCAPE)
-    return program.statements
-
-
-def _parse_3(source: str) -> list[ast.Statement]:
-    program = openqasm.parse(f"OPENQASM 3.0; {source}")
-    for node in openqasm.walk(program) if "/" in source or "**" in source else ():
-        if isinstance(node, ast.IntegerLiteral):
-            node.value = Whole(node.value)
     return program.statements

@@ -1,24 +1,28 @@
-"""Qiskit's objects as operations. A fence's payload is its instruction and its classical bits."""
+"""Qiskit's objects as circuits. A fence's payload is its instruction and its classical bits."""
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
+import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation
-from qiskit.circuit.library import PermutationGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit import AnnotatedOperation, ControlledGate, ParameterExpression
+from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from tcount.circuits.circuit import CLIFFORD_T, ROTATIONS, Operation, euler_gates, lowered
-from tcount.circuits.two_qubits import exact_gates
+from tcount.circuits.circuit import KINDS, Builder, Circuit, Fence, within_two_turns
+from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
+from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
 
-STANDARD = get_standard_gate_name_mapping()
+_STANDARD = get_standard_gate_name_mapping()
 
 
-def matrix_or_operations(value: Any) -> tuple[Any, list[Operation] | None]:
-    """For `synthesize`: the object's matrix, and its operations if it is a circuit of gates."""
+def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
+    """For `synthesize`: the object's matrix, and its gates if it is a circuit."""
     if (width := getattr(value, "num_qubits", 2)) not in (1, 2):
         raise InvalidRequest(f"The {type(value).__name__} acts on {width} qubits, and synthesis takes one or two.")
     try:
@@ -27,39 +31,92 @@ def matrix_or_operations(value: Any) -> tuple[Any, list[Operation] | None]:
         raise InvalidRequest(f"The {type(value).__name__} has no unitary: {error}") from None
     if not isinstance(value, QuantumCircuit):
         return matrix, None
-    operations = [operation for operation in _body(value, (0, 1)) if operation.name != "barrier"]
-    return matrix, None if any(operation.payload for operation in operations) else operations
+    _add_circuit(builder := Builder(), value, (0, 1))
+    return matrix, builder.circuit() if all(fence.name == "barrier" for fence in builder.fences) else None
 
 
-def _body(circuit: Any, qubits: Sequence[int]) -> Iterator[Operation]:
-    for instruction in circuit.data:
-        yield from operations_of(
-            instruction.operation, [qubits[circuit.find_bit(q).index] for q in instruction.qubits], ()
-        )
-
-
-def operations_of(operation: Any, qubits: Sequence[int], bits: Sequence[Any]) -> Iterator[Operation]:
-
-    name, where = operation.name, tuple(qubits)
-    is_standard = name in STANDARD and isinstance(operation, STANDARD[name].base_class)
-    expandable = not bits and not getattr(operation, "is_parameterized", lambda: False)()
-    if is_standard and name in CLIFFORD_T:
-        yield Operation(name, where)
-    elif is_standard and expandable and name in ROTATIONS:
-        yield from lowered(Operation(name, where, float(operation.params[0])))
-    elif is_standard and expandable and name in ("u", "id"):
-        yield from euler_gates(where, *map(float, operation.params or (0, 0, 0)))
-    elif (
-        isinstance(operation, UnitaryGate)
-        and len(where) == 2
-        and (gates := exact_gates(operation.to_matrix(), where[::-1])) is not None
-    ):
-        yield from gates
-    elif expandable and getattr(operation, "definition", None) is not None:
-        yield from _body(operation.definition, where)
-    elif isinstance(operation, Clifford | AnnotatedOperation | PermutationGate) and expandable:
-        (holder := QuantumCircuit(len(where))).append(operation, range(len(where)))
-        yield from _body(HighLevelSynthesis(qubits_initially_zero=False)(holder), where)
+def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits: Sequence[Any] = ()) -> None:
+    name, start = operation.name, len(builder.rows)
+    is_standard = name in _STANDARD and isinstance(operation, _STANDARD[name].base_class)
+    if bits or name in ("barrier", "reset", "delay") or getattr(operation, "is_parameterized", lambda: False)():
+        kind = name if name == "barrier" or (is_standard and name in ("measure", "reset")) else "opaque"
+        builder.fence(Fence("idle" if name == "delay" else kind, tuple(qubits), (operation, bits)))
+    elif is_standard and name in KINDS:
+        builder.gate(name, *qubits, angle=float(operation.params[0]) if operation.params else 0.0)
+    elif is_standard and name in ("u", "id"):
+        builder.euler(qubits[0], *map(float, operation.params or (0, 0, 0)))
+    elif is_standard:
+        if any(abs(angle) > 13 for angle in operation.params):
+            operation = operation.to_mutable()
+            operation = operation.base_class(*(within_two_turns(float(angle)) for angle in operation.params))
+        _add_circuit(builder, operation.definition, qubits)
+    elif isinstance(operation, UnitaryGate):
+        add_matrix(builder, operation.to_matrix(), qubits[::-1])
     else:
-        known = name == "barrier" or (is_standard and name in ("measure", "reset"))
-        yield Operation(name if known else "opaque", where, payload=(operation, bits))
+        matrix = _own_matrix(operation)
+        if (parts := _parts_of(operation)) is not None:
+            _add_circuit(builder, parts, qubits)
+        elif matrix is None:
+            builder.fence(Fence("opaque", tuple(qubits), (operation, bits)))
+        if matrix is not None:
+            check_against(builder, start, matrix, qubits[::-1])
+
+
+def _add_circuit(builder: Builder, circuit: Any, qubits: Sequence[int]) -> None:
+    if isinstance(circuit.global_phase, ParameterExpression) and circuit.global_phase.parameters:
+        builder.fence(Fence("idle", (), (_STANDARD["global_phase"].base_class(circuit.global_phase), ())))
+    else:
+        builder.phase(float(circuit.global_phase))
+    for instruction in circuit.data:
+        add_operation(builder, instruction.operation, [qubits[circuit.find_bit(q).index] for q in instruction.qubits])
+
+
+def _parts_of(operation: Any) -> Any:
+    if not isinstance(operation, Clifford | AnnotatedOperation | PermutationGate):
+        return getattr(operation, "definition", None)
+    (holder := QuantumCircuit(operation.num_qubits)).append(operation, range(operation.num_qubits))
+    return HighLevelSynthesis(qubits_initially_zero=False)(holder)
+
+
+def _own_matrix(operation: Any) -> Any:
+    """The matrix of an operation that means more than its definition says, if it is small enough to work with."""
+    if operation.num_qubits > WIDEST_CHECKED:
+        if isinstance(operation, PauliEvolutionGate) and not _commutes(operation.operator):
+            warnings.warn("A wide PauliEvolutionGate counts as its product formula, which is not exact.", stacklevel=2)
+        return None
+    try:
+        if hasattr(operation, "__array__") or isinstance(operation, Clifford | AnnotatedOperation | PauliEvolutionGate):
+            return Operator(operation).data
+        if isinstance(operation, ControlledGate) and operation.base_gate.num_qubits == (
+            operation.num_qubits - operation.num_ctrl_qubits
+        ):
+            matrix, chosen = (
+                np.eye(2**operation.num_qubits, dtype=complex),
+                slice(operation.ctrl_state, None, 2**operation.num_ctrl_qubits),
+            )
+            matrix[chosen, chosen] = Operator(operation.base_gate).data
+            return matrix
+    except (QiskitError, TypeError):
+        pass
+    return None
+
+
+def _commutes(operator: Any) -> bool:
+    parts = operator if isinstance(operator, list) else [operator]
+    paulis = [pauli for part in parts if isinstance(part, SparsePauliOp) for pauli in part.paulis]
+    return all(isinstance(part, SparsePauliOp) for part in parts) and all(
+        p.commutes(q) for p, q in combinations(paulis, 2)
+    )
+
+
+def instructions_of(circuit: Circuit) -> list[tuple[Any, Sequence[int], Sequence[Any]]]:
+    """Each with its qubits and its classical bits."""
+    instructions: list[tuple[Any, Sequence[int], Sequence[Any]]] = []
+    for kind, a, b, angle in circuit.rows.tolist():
+        if kind < PHASE:
+            gate = _STANDARD[NAMES[kind]]
+            instructions.append((gate.base_class(angle) if kind > CX else gate, (a, b) if kind == CX else (a,), ()))
+        elif kind != MORE:
+            payload: Any = circuit.fences[b].payload
+            instructions.append((payload[0], circuit.fences[b].qubits, payload[1]))
+    return instructions

@@ -6,9 +6,8 @@ Every `transpile` imports this module to look for the plugin, so the engine is i
 from typing import Any
 
 import numpy as np
-from qiskit.circuit.library import CXGate
+from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
-from qiskit.synthesis import OneQubitEulerDecomposer, TwoQubitBasisDecomposer
 from qiskit.transpiler import TransformationPass
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin
 
@@ -18,55 +17,60 @@ import tcount
 class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
     """`transpile(..., unitary_synthesis_method="tcount")`, for a `UnitaryGate` on one or two qubits.
 
-    `unitary_synthesis_plugin_config` may give `epsilon`, `tolerance` and `time_limit`. Without `epsilon`, a gate that
-    is not Clifford+T is decomposed exactly into rotations, and left to the rest of the pipeline.
+    `unitary_synthesis_plugin_config` may give `epsilon`, `tolerance` and `time_limit`. Without `epsilon`, or where the
+    basis has no T gate to count, a gate that is not Clifford+T becomes exact rotations, for the rest of the pipeline.
     """
 
-    min_qubits, max_qubits, supported_bases = 1, 2, None
-    supports_basis_gates = supports_coupling_map = supports_natural_direction = supports_pulse_optimize = False
+    min_qubits, max_qubits, supported_bases, supports_basis_gates = 1, 2, None, True
+    supports_coupling_map = supports_natural_direction = supports_pulse_optimize = False
     supports_gate_lengths = supports_gate_errors = supports_target = False
 
     def run(self, unitary: Any, **options: Any) -> Any:
-        config = options.get("config") or {}
-        chosen = {name: config[name] for name in ("epsilon", "tolerance", "time_limit") if name in config}
-        matrix = np.asarray(unitary)
+        config, basis = options.get("config") or {}, set(options.get("basis_gates") or ["t"])
+        names = ["time_limit", "tolerance", *["epsilon"] * bool(basis & {"t", "tdg"})]
+        matrix, chosen = np.asarray(unitary), {name: config[name] for name in names if name in config}
         try:
-            return circuit_to_dag(tcount.synthesize(matrix, qubit_order="little", **chosen).to_qiskit())
+            result = tcount.synthesize(matrix, qubit_order="little", **chosen)
+            if result.error <= chosen.get("epsilon", chosen.get("tolerance", _rounding_of(matrix))):
+                return circuit_to_dag(result.to_qiskit())
         except (tcount.NotCliffordT, tcount.NeedsAncilla):
-            return circuit_to_dag(_with_rotations(matrix))
+            pass
+        (circuit := QuantumCircuit(len(matrix) // 2)).unitary(matrix, circuit.qubits)
+        return TCountOptimization().run(circuit_to_dag(circuit))
+
+
+def _rounding_of(matrix: Any) -> float:
+    """How far from an exact gate a matrix may be, if nothing is to be rounded that it does not show to be rounded."""
+    return 1e-13 + 4 * float(np.linalg.norm(matrix.conj().T @ matrix - np.eye(len(matrix))))
 
 
 class TCountOptimization(TransformationPass):  # type: ignore[misc]
-    """`tcount.optimize` as a pass. The result is equal up to a global phase, or within `epsilon` for the whole circuit.
+    """`tcount.optimize` as a pass. The result is equal, phase included, or within `epsilon` for the whole circuit.
 
-    Measurements, resets, barriers, control flow and gates with unbound parameters stay as they are. Run it before
-    routing: it expands wide gates, and may reverse a CX.
+    Measurements, resets, barriers, delays, control flow and gates with unbound parameters stay as they are. With
+    `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate. That is the default after layout.
     """
 
-    def __init__(self, epsilon: float | None = None) -> None:
+    def __init__(self, epsilon: float | None = None, *, keep_connectivity: bool | None = None) -> None:
         super().__init__()
-        self.epsilon = epsilon
+        self.epsilon, self.keep_connectivity = epsilon, keep_connectivity
 
     def run(self, dag: Any) -> Any:
-        from tcount.jobs.optimization import optimized_operations
-        from tcount.qiskit.converters import STANDARD, operations_of
+        from tcount.circuits.circuit import Builder
+        from tcount.jobs.optimization import optimized_circuit
+        from tcount.qiskit.converters import add_operation, instructions_of
 
-        index = {qubit: number for number, qubit in enumerate(dag.qubits)}
-        operations = [
-            operation
-            for node in dag.topological_op_nodes()
-            for operation in operations_of(node.op, [index[qubit] for qubit in node.qargs], node.cargs)
-        ]
+        qubits, builder, pairs = list(dag.qubits), Builder(), set()
+        index = {qubit: number for number, qubit in enumerate(qubits)}
+        for node in dag.topological_op_nodes(key=lambda node: f"{node._node_id:012}"):
+            add_operation(builder, node.op, where := [index[qubit] for qubit in node.qargs], node.cargs)
+            if len(where) == 2 and node.name != "barrier":
+                pairs.add((where[0], where[1]))
+        is_laid_out = any(self.property_set[name] is not None for name in ("layout", "original_layout"))
+        is_kept = is_laid_out if self.keep_connectivity is None else self.keep_connectivity
+        circuit, phase = optimized_circuit(builder.circuit(), self.epsilon, pairs if is_kept else None)
         result = dag.copy_empty_like()
-        for name, qubits, angle, _, payload, _ in optimized_operations(operations, self.epsilon):
-            kept: Any = payload or (STANDARD[name].base_class(angle) if name[0] == "r" else STANDARD[name], ())
-            result.apply_operation_back(kept[0], [dag.qubits[qubit] for qubit in qubits], kept[1], check=False)
+        result.global_phase += phase
+        for operation, own, bits in instructions_of(circuit):
+            result.apply_operation_back(operation, [qubits[qubit] for qubit in own], bits, check=False)
         return result
-
-
-def _with_rotations(matrix: Any) -> Any:
-    return (
-        OneQubitEulerDecomposer("ZYZ")(matrix)
-        if len(matrix) == 2
-        else TwoQubitBasisDecomposer(CXGate(), euler_basis="ZYZ")(matrix)
-    )

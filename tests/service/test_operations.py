@@ -1,8 +1,9 @@
 import os
 import re
 import signal
+import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import httpx
 import pytest
@@ -126,3 +127,21 @@ def test_the_api_key_guards_all_but_health_and_the_page(tmp_path):
 def test_no_server_is_a_typed_error():
     with pytest.raises(tcount.Unreachable):
         tcount.Client(f"127.0.0.1:{free_port()}", retries=0).synthesize("ch")
+
+
+def test_slow_reading_holds_up_nobody_and_ends_with_its_client(tmp_path):
+    slow = "qubit q; gate g(x) a { rz(x) a; } for int i in [1:40000000] g(i) q;"
+    settings = {"max_gates": 10**9, "max_time_limit": 3000, "searches": 2, "queue": 0, "prefix": "/tcount"}
+    with serving(tmp_path, **settings) as server, ExitStack() as clients:
+
+        def is_full():
+            return server.http.post("/optimize?time_limit=0", content=slow).status_code == 503
+
+        for _ in range(2):
+            client = clients.enter_context(socket.create_connection(("127.0.0.1", server.http.base_url.port)))
+            client.sendall(f"POST /optimize HTTP/1.1\r\nHost: x\r\nContent-Length: {len(slow)}\r\n\r\n{slow}".encode())
+        wait_for(is_full)
+        assert server.http.post("/tcount/optimize", content="qreg q[2]; t q[0];").json()["after"]["t_count"] == 1
+        clients.close()
+        wait_for(lambda: server.log.read_text().count(" 499 ") == 2)
+        assert "while reading" in server.http.post("/optimize?time_limit=0", content=slow).json()["detail"]

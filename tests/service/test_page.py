@@ -2,6 +2,8 @@ import os
 import runpy
 import shutil
 import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import cirq
 import numpy as np
@@ -93,3 +95,30 @@ def test_the_statistics_and_the_api_pages_load_offline(page):
     expect(page.locator("#layers")).to_contain_text("14,455")
     page.get_by_role("link", name="API").click()
     expect(page.get_by_text("/synthesize/batch").first).to_be_visible()
+
+
+def test_the_page_and_the_docs_work_under_a_proxys_prefix(browser, server):
+    class Proxy(BaseHTTPRequestHandler):
+        def forward(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            path = self.path.removeprefix("/tcount") if self.path.startswith("/tcount/") else "/outside"
+            answer = server.http.request(self.command, path, content=body)
+            self.send_response(answer.status_code)
+            self.send_header("Content-Type", answer.headers["Content-Type"])
+            self.end_headers()
+            self.wfile.write(answer.content)
+
+        do_GET = do_POST = forward  # noqa: N815
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Proxy) as proxy, browser.new_page() as page:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        page.goto(f"http://127.0.0.1:{proxy.server_port}/tcount/")
+        paste(page, "[1 0; 0 1i]")
+        expect(page.get_by_text("Proved optimal.")).to_be_visible()
+        page.get_by_role("link", name="API").click()
+        page.get_by_text("/health", exact=True).click()
+        page.get_by_role("button", name="Try it out").click()
+        with page.expect_response("**/tcount/health") as asked:
+            page.get_by_role("button", name="Execute").click()
+        assert asked.value.ok
+        proxy.shutdown()

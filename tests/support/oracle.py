@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from qiskit import qasm2
 from qiskit.quantum_info import Operator
+from scipy.stats import unitary_group
 
 DATA = Path(__file__).parents[1] / "data"
 LAYERS = (1, 1, 2, 6, 19, 77, 371, 2159, 14455, 106833, 846341)
@@ -91,3 +92,12 @@ def check(result, unitary, within=1e-9):
     names = [name for name, _ in result.gates]
     assert (result.t_count, result.cx_count) == (names.count("t") + names.count("tdg"), names.count("cx"))
     assert (result.guarantee == "optimal") == (result.lower_bound == result.t_count)
+
+
+def nearly_special(rng, width=2):
+    """A matrix from 1e-12 to 1e-3 away from the identity, a CX, a SWAP or a product gate."""
+    ones = [unitary_group.rvs(2, random_state=rng) for _ in range(2)]
+    base = [np.eye(4), gate_matrix("cx", (0, 1)), np.eye(4)[[0, 2, 1, 3]], np.kron(*ones)][rng.integers(4)]
+    base = [ONE, ones[0]][rng.integers(2)] if width == 1 else np.kron(base, np.eye(2 ** (width - 2)))
+    basis = unitary_group.rvs(2**width, random_state=rng) if rng.integers(2) else np.eye(2**width)
+    return base @ (basis * np.exp(1j * 10 ** rng.uniform(-12, -3) * rng.normal(size=2**width))) @ basis.conj().T

@@ -1,8 +1,10 @@
 import cirq
+import numpy as np
 import pytest
 import sympy
 
 import oracle
+import tcount
 from tcount.cirq import optimize_t_count
 
 
@@ -30,3 +32,55 @@ def test_the_transformer_goes_deep_when_asked():
     assert inner.circuit == cirq.FrozenCircuit(cirq.S(a), cirq.measure(a))
     with pytest.warns(UserWarning, match="kept as they are"):
         optimize_t_count(circuit, epsilon=0.1)
+
+
+def t_count(circuit):
+    return sum(operation.gate in (cirq.T, cirq.T**-1) for operation in circuit.all_operations())
+
+
+@pytest.mark.parametrize("epsilon", [None, 1e-3, 1e-9])
+@pytest.mark.parametrize("seed", range(8))
+def test_random_circuits_with_nearly_special_matrices(seed, epsilon):
+    rng = np.random.default_rng(seed)
+    gates = {cirq.MatrixGate(oracle.nearly_special(rng, count)): count for count in (1, 2, 2, 3 if seed % 2 else 2)}
+    gates |= {
+        cirq.FSimGate(1e-9, 0.3): 2,
+        cirq.rx(0.3): 1,
+        cirq.Z**0.7: 1,
+        cirq.H: 1,
+        cirq.CZ**1e-8: 2,
+        cirq.CCZ**0.3: 3,
+    }
+    gates |= {cirq.MatrixGate(oracle.nearly_special(rng, 1)).controlled(2): 3, cirq.XX**0.2: 2, cirq.CNOT: 2}
+    circuit = cirq.testing.random_circuit(3 + seed % 4, 5, 0.9, gates, random_state=seed)
+    circuit.append(cirq.global_phase_operation(1j))
+    error = np.linalg.norm(cirq.unitary(optimize_t_count(circuit, epsilon=epsilon)) - cirq.unitary(circuit), 2)
+    assert error <= (epsilon or 3e-13)
+
+
+def test_matrices_cost_what_they_do_in_synthesize():
+    qubits, unitary = cirq.LineQubit.range(2), cirq.testing.random_unitary(4, random_state=1)
+    ours = optimize_t_count(cirq.Circuit(cirq.MatrixGate(unitary).on(*qubits)), epsilon=1e-3)
+    assert abs(t_count(ours) - tcount.synthesize(unitary, epsilon=1e-3).t_count) <= 6
+    fused = cirq.Circuit(cirq.MatrixGate(np.linalg.matrix_power(oracle.H @ oracle.T, 3)).on(qubits[0]))
+    assert [t_count(optimize_t_count(fused, epsilon=epsilon)) for epsilon in (None, 1e-6)] == [3, 3]
+
+
+def test_subcircuits_stay_unless_the_context_is_deep():
+    a, b = cirq.LineQubit.range(2)
+    twice = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.T(a), cirq.T(a)))
+    tagged = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.T(a).with_tags("keep"))).controlled_by(b)
+    assert optimize_t_count(cirq.Circuit(twice)) == cirq.Circuit(twice)
+    for deep in (False, True):
+        context = cirq.TransformerContext(deep=deep, tags_to_ignore=("keep",))
+        assert optimize_t_count(cirq.Circuit(tagged), context=context) == cirq.Circuit(tagged)
+    circuit = cirq.Circuit(twice, twice.controlled_by(b))
+    result = optimize_t_count(circuit, context=cirq.TransformerContext(deep=True))
+    assert (t_count(result), np.allclose(cirq.unitary(result), cirq.unitary(circuit))) == (3, True)
+
+
+def test_connectivity_is_kept_on_request():
+    a, b, c = cirq.LineQubit.range(3)
+    circuit = cirq.Circuit(cirq.rz(0.3)(a), cirq.rz(0.5)(c), cirq.CNOT(a, b), cirq.CZ(b, c) ** 0.3)
+    result = optimize_t_count(circuit, epsilon=1e-3, keep_connectivity=True)
+    assert {op.qubits for op in result.all_operations() if len(op.qubits) == 2} == {(a, b), (b, c)}

@@ -9,6 +9,7 @@ import sympy
 import oracle
 import tcount
 from oracle import CH, ONE, R
+from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import read_target
 
@@ -19,7 +20,7 @@ SETTINGS = Settings()
 
 
 def read(text):
-    return read_target(text, "big", SETTINGS).unitary
+    return read_target(text, Options(), SETTINGS).unitary
 
 
 def with_corner(entry):
@@ -174,6 +175,9 @@ def test_garbled_text_gives_a_matrix_or_a_clean_error(rng):
         ("1 0 0 0\n0 1 0 0\n0 0 foo 0\n0 0 0 1", "Line 3, column 5: 'foo'"),
         ("1 0 0 0\n0 1 0\n0 0 1 0\n0 0 0 1", "Row 2 has 3"),
         ("1,0,0,0\n0,,1,0\n0,0,1,0\n0,0,0,1", "Line 2, column 3: this cell is empty"),
+        ("1,0,0,0\n0,n/a,0,0\n0,0,1,0\n0,0,0,1", "Line 2, column 3: the value 'n/a' is missing"),
+        (",0,1,2,3\n0,1,0,0,0\n1,0,1,0,\n2,0,0,1,\n3,0,0,0,1", "Line 3, column 9: this cell is empty"),
+        (",0,1,2,3\n0,1,0,0,\n1,0,1,0,\n2,0,0,1,\n3,0,0,0,", "Line 2, column 9: this cell is empty"),
         ("1 0 0\n0 1 0\n0 0 1", "3×3"),
         ("1 0 0 0\n" * 5, "5×4"),
         (" \n", "empty"),

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from qiskit import qasm2, qasm3
 from qiskit.quantum_info import Operator
@@ -12,7 +13,10 @@ from oracle import HEADER, load
 def test_every_standard_gate_means_what_it_does_in_qiskit(gate):
     angles = f"({','.join(map(str, [0.3, 1.1, -0.7, 2.0][: gate.num_params]))})" * bool(gate.num_params)
     qasm = f"{HEADER}qreg q[5]; {gate.name}{angles} {','.join(f'q[{q}]' for q in range(gate.num_qubits))};"
-    assert Operator(qasm2.loads(tcount.optimize(qasm).qasm)).equiv(load(qasm))
+    result = tcount.optimize(qasm)
+    assert np.allclose(
+        np.exp(1j * result.global_phase) * Operator(qasm2.loads(result.qasm)).data, Operator(load(qasm)).data
+    )
 
 
 def test_openqasm_3_is_read_and_written():
@@ -25,7 +29,7 @@ def test_openqasm_3_is_read_and_written():
     flat = source.replace(
         "for int i in [0:1] { both(pi / 2) q[i], q[i + 1]; }", "both(pi/2) q[0],q[1]; both(pi/2) q[1],q[2];"
     )
-    assert Operator(qasm3.loads(result.qasm)).equiv(qasm3.loads(flat))
+    assert Operator(qasm3.loads(result.qasm)) == Operator(qasm3.loads(flat))
 
 
 def test_openqasm_3_conditions_are_kept():
@@ -66,18 +70,14 @@ def test_an_opaque_gate_is_kept_as_a_fence():
         ('include "secrets.inc";', "only qelib1.inc"),
         ("gate g a { g a; }", "not defined"),
         ("qubit q;", "declared twice"),
-        ("while (c == 1) { x q; }", "(while)"),
-        ("uint[4] n = 1;", "classical declaration"),
-        ("negctrl @ x q[0], q[1];", "negctrl"),
-        ("pow(0.5) @ x q[0];", "whole number"),
-        ("if (c == 1) { c[0] = measure q[0]; x q[1]; }", "its own block's condition"),
-        ("if (int[2](c) == 3) x q[0];", "cast"),
         ("rz(1/2*pi) q[0];", "write 1.0/2"),
         ("for int c in [0:1] { if (c == 1) x q[0]; }", "hides a register"),
         ("for uint[2] i in [0:5] x q[0];", "does not fit"),
         ("gphase(foo);", "not a constant"),
         ("qubit t;", "name of a standard gate"),
-        ("delay[10ns] q;", "(delay)"),
+        ("delay[10ns] r;", "not a declared"),
+        ("while (c == 1) { foo q; }", "not defined"),
+        ("h $0;", "both declared and physical"),
     ],
 )
 def test_faults_are_refused_with_their_line(statement, words):

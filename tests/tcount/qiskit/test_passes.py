@@ -1,15 +1,28 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import CHGate, PermutationGate
+from qiskit.circuit.library import (
+    CHGate,
+    CPhaseGate,
+    DiagonalGate,
+    HamiltonianGate,
+    PauliEvolutionGate,
+    PermutationGate,
+    RZGate,
+    RZZGate,
+    UGate,
+    UnitaryGate,
+)
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, random_clifford, random_unitary
-from qiskit.transpiler import PassManager
+from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
+from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
 import oracle
+import tcount
 from tcount.qiskit import TCountOptimization
 
 BASIS = ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
@@ -81,3 +94,112 @@ def test_the_pass_lowers_t_and_keeps_what_it_cannot_read():
     counts = PassManager([TCountOptimization()]).run(circuit).count_ops()
     assert counts.get("t", 0) + counts.get("tdg", 0) == 2
     assert [counts[name] for name in ("measure", "rx", "if_else", "barrier")] == [1, 1, 1, 1]
+
+
+def passed(circuit, epsilon=None, **options):
+    return PassManager([TCountOptimization(epsilon, **options)]).run(circuit)
+
+
+def distance(a, b):
+    return np.linalg.norm(Operator(a).data - Operator(b).data, 2)
+
+
+def holding(gate, times=1):
+    circuit = QuantumCircuit(gate.num_qubits)
+    for _ in range(times):
+        circuit.append(gate, circuit.qubits)
+    return circuit
+
+
+@pytest.mark.parametrize("epsilon", [None, 1e-3, 1e-9])
+@pytest.mark.parametrize("seed", range(8))
+def test_random_circuits_with_nearly_special_matrices(seed, epsilon):
+    rng = np.random.default_rng(seed)
+    circuit = random_circuit(width := 3 + seed % 4, 2, max_operands=3, seed=seed)
+    for count in (2, 1, 2, 2, 3 if seed % 2 else 1):
+        circuit.unitary(oracle.nearly_special(rng, count), rng.permutation(width)[:count].tolist())
+        circuit.compose(random_circuit(width, 1, max_operands=2, seed=int(rng.integers(99))), inplace=True)
+    assert distance(result := passed(circuit, epsilon), circuit) <= (epsilon or 3e-13)
+    assert not epsilon or set(result.count_ops()) <= set(BASIS)
+
+
+def test_a_matrix_gets_at_most_three_cx(rng):
+    for matrix in [random_unitary(4, seed=1), *(oracle.nearly_special(rng) for _ in range(200))]:
+        result = passed(circuit := holding(UnitaryGate(matrix)))
+        assert (result.count_ops().get("cx", 0) <= 3, distance(result, circuit) < 2e-13) == (True, True)
+
+
+@pytest.mark.parametrize(("epsilon", "times"), [(None, 1), (1e-9, 1), (1e-6, 1000)])
+def test_a_weak_interaction_is_kept(epsilon, times):
+    circuit = holding(UnitaryGate(RZZGate(5e-5).to_matrix()), times)
+    assert distance(passed(circuit, epsilon), circuit) <= (epsilon or 1e-13)
+
+
+@pytest.mark.parametrize("angle", [5e-5, 1e-10])
+def test_the_plugin_keeps_a_weak_interaction(angle):
+    circuit = holding(UnitaryGate(RZZGate(angle).to_matrix()))
+    result = transpile(circuit, basis_gates=["rz", "ry", "cx"], unitary_synthesis_method="tcount", optimization_level=0)
+    assert distance(result, circuit) < 1e-12
+
+
+@pytest.mark.parametrize("epsilon", [None, 1e-6])
+def test_fused_exact_gates_are_recognised(rng, epsilon):
+    one = UnitaryGate(UGate(1.423821136131391, -1.04089353704597, 2.1006991165438222).to_matrix())
+    assert t_count(passed(holding(one), epsilon)) == 3
+    assert t_count(passed(holding(UnitaryGate(oracle.H).control()), epsilon)) == 2
+    for _ in range(10):
+        exact = tcount.synthesize(oracle.unitary_of(oracle.random_gates(rng, 8)))
+        fused = transpile(exact.to_qiskit(), basis_gates=["rz", "sx", "x", "cx"], optimization_level=2)
+        assert set((result := passed(fused, epsilon)).count_ops()) <= set(BASIS)
+        assert (t_count(result), distance(result, fused) < 1e-12) == (exact.t_count, True)
+
+
+def test_one_matrix_costs_the_same_by_every_door():
+    unitary = random_unitary(4, seed=3)
+    direct = tcount.synthesize(unitary, epsilon=1e-3).t_count
+    assert abs(t_count(passed(holding(UnitaryGate(unitary)), 1e-3)) - direct) <= 6
+
+
+def test_the_result_can_be_controlled():
+    circuit = holding(RZGate(np.pi / 2))
+    assert distance(passed(circuit).control(), circuit.control()) < 1e-12
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        DiagonalGate(np.exp(1e-11j * np.arange(8) ** 2)),
+        PauliEvolutionGate(SparsePauliOp(["XX", "ZI"]), 0.5),
+        HamiltonianGate(np.diag([0, 1e-6, 0, 0]), 1.0),
+        RZZGate(1e17),
+        CPhaseGate(1e17),
+    ],
+    ids=lambda gate: gate.name,
+)
+def test_a_gate_means_its_matrix_and_not_its_definition(gate):
+    assert distance(passed(holding(gate)), gate) < 2e-13
+
+
+def test_a_controlled_matrix_is_not_rounded():
+    matrix, expected = RZZGate(5e-9).to_matrix(), np.eye(8, dtype=complex)
+    expected[::2, ::2] = matrix
+    assert distance(passed(holding(UnitaryGate(matrix).control(ctrl_state=0))), expected) < 2e-13
+
+
+def test_after_layout_the_coupling_is_kept():
+    circuit, line = random_circuit(4, 5, max_operands=2, seed=2), CouplingMap.from_line(4, bidirectional=False)
+    manager = generate_preset_pass_manager(1, basis_gates=["rz", "sx", "x", "cx"], coupling_map=line, seed_transpiler=1)
+    routed = manager.run(circuit)
+    manager.post_optimization = PassManager([TCountOptimization(1e-3)])
+    for result in (manager.run(circuit), passed(routed, 1e-3, keep_connectivity=True)):
+        pairs = {tuple(result.find_bit(q).index for q in gate.qubits) for gate in result if gate.name == "cx"}
+        assert (pairs <= set(line.get_edges()), distance(result, routed) <= 1e-3) == (True, True)
+
+
+def test_the_plugin_approximates_nothing_for_a_basis_of_rotations():
+    circuit = random_circuit(3, 8, max_operands=2, seed=4)
+    plugin = {"unitary_synthesis_method": "tcount", "unitary_synthesis_plugin_config": {"epsilon": 1e-2}}
+    assert (
+        distance(transpile(circuit, basis_gates=["rz", "sx", "x", "cx"], optimization_level=2, **plugin), circuit)
+        < 1e-9
+    )

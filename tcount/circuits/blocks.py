@@ -1,0 +1,159 @@
+"""Approximating a circuit's blocks, within one error for them all."""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from tcount.approximation.approximate import approximate
+from tcount.approximation.structure import slope_of
+from tcount.circuits.circuit import error_in, gaps_of, is_free, new_tally
+from tcount.circuits.exact import simplified
+from tcount.circuits.layouts import Layout, layout_of
+from tcount.circuits.windows import Replacement, with_replacements
+from tcount.engine.algebra.gates import rotation_of
+from tcount.engine.machine.effort import Budget, Effort, OutOfTime
+from tcount.engine.machine.jit import Complexes, Floats, Ints
+from tcount.engine.wires.rows import BLOCK, TALLY_PHASE, Rows, lowered
+from tcount.engine.wires.windows import blocks_of
+from tcount.errors import InvalidRequest, TimedOut
+
+# Doubles cannot measure a smaller error, and their rounding may add this much to each block's.
+_LEAST_SHARE, _MARGIN = 1e-13, 1e-14
+# The most work for one block, and what all together may spend on bettering answers that they have.
+_MOST_WORK, _SPARE = 1.5e9, 5e8
+# What the blocks of one batch leave unspent goes to the later ones.
+_LARGEST_BATCH, _BATCHES = 256, 8
+# A search for more T gates than this is mostly in kernels, where threads can run together.
+_WORTH_A_THREAD = 100
+
+
+class Block(NamedTuple):
+    unitary: Complexes
+    count: int
+    slope: float
+    is_narrow: bool
+
+
+class _Outcome(Protocol):
+    @property
+    def error(self) -> float: ...
+
+
+R = TypeVar("R", bound=_Outcome)
+
+
+def best_layout(parts: list[Rows], error: float, tally: Floats, effort: Effort, *, keep_connectivity: bool) -> Layout:
+    """Rotations that are nearly exact are rounded, as far as that saves more than a smaller error for the rest costs."""
+    options = []
+    for tolerance in _tolerances(np.sort(np.concatenate([gaps_of(part[is_free(part)]) for part in parts])), error):
+        own = [new_tally() for _ in parts]
+        rounded = [lowered(part, tolerance, each) for part, each in zip(parts, own, strict=True)]
+        if tolerance:
+            rounded[0] = simplified(rounded[0], min(_LEAST_SHARE, error * 1e-9), own[0], effort)
+        own[0][1:] = np.sum(own, axis=0)[1:]
+        options.append((rounded, own[0]))
+
+    def estimate(option: tuple[list[Rows], Floats]) -> float:
+        layout = layout_of(option[0], new_tally(), effort, keep_connectivity=keep_connectivity, is_rough=True)
+        return layout.t_count(error - error_in(option[1]))
+
+    parts, spent = min(options, key=estimate) if len(options) > 1 else options[0]
+    tally += spent
+    return layout_of(parts, tally, effort, keep_connectivity=keep_connectivity)
+
+
+def _tolerances(gaps: Floats, error: float) -> list[float]:
+    """One that costs next to nothing, and the one that would be best if all rotations cost the same."""
+    spent, left = np.cumsum([0, *gaps / 2]), np.arange(len(gaps), -1, -1)
+    is_last_of_its_size = np.append(gaps > np.append(0, gaps[:-1]), True)
+    (counts,) = np.nonzero(is_last_of_its_size & (spent < 0.9 * error))
+    costs = left[counts] * np.log2(np.maximum(left[counts] / 2, 1) / (error - spent[counts]))
+    choices = {counts[spent[counts] < 0.01 * error][-1], counts[costs.argmin()]} if len(counts) else {0}
+    return [float(gaps[count - 1]) if count else 0.0 for count in sorted(choices)]
+
+
+def distinct_blocks(layout: Layout, error: float) -> tuple[list[Block], Ints]:
+    """The most frequent first, and for each block of the layout its number among them."""
+    narrow = {int(n) for part in layout.parts for n in part["angle"][(part["kind"] == BLOCK) & (part["b"] < 0)]}
+    numbers: dict[tuple[bytes, bool], list[int]] = {}
+    for number, unitary in enumerate(layout.unitaries):
+        numbers.setdefault((unitary.tobytes(), number in narrow), []).append(number)
+    blocks, choices = list[Block](), np.zeros(len(layout.unitaries), np.int64)
+    for same in sorted(numbers.values(), key=len, reverse=True):
+        unitary, slope = layout.unitaries[same[0]], layout.slopes[same[0]]
+        if slope > 3:  # Many rotations may cancel down to a few rows.
+            slope = slope_of(rotation_of(unitary), error / len(choices))
+        choices[same] = len(blocks)
+        blocks.append(Block(unitary, len(same), slope, same[0] in narrow))
+    return blocks, choices
+
+
+def approximated(block: Block, error: float, budget: Budget) -> Replacement:
+    word = approximate(rotation_of(block.unitary), error - 2 * _MARGIN, budget)
+    assert word is not None
+    found = Replacement.of(word, block.unitary, error - _MARGIN, is_narrow=block.is_narrow)
+    return found._replace(error=found.error + _MARGIN)
+
+
+def within_error(
+    blocks: Sequence[Block], search: Callable[[Block, float, Budget], R], error: float, effort: Effort, work: float
+) -> list[R]:
+    """Search every block, with a share of the error in proportion to its slope. Threads do not change the results."""
+    from tqdm import tqdm  # It is slow to import.
+
+    slopes, results, started = sum(block.slope * block.count for block in blocks), list[R](), time.monotonic()
+    if error < (least := _LEAST_SHARE * slopes / 3):
+        raise InvalidRequest(f"For this many rotations `epsilon` must be at least {1.1 * least:.2g}.")
+    work, is_shown = min(work / max(len(blocks), 1), _MOST_WORK), threading.current_thread() is threading.main_thread()
+
+    def run(job: tuple[Block, float]) -> R:
+        return search(*job, Budget(effort, work, _SPARE / max(len(blocks), 250)))
+
+    with (
+        suppress(OutOfTime),
+        ThreadPoolExecutor(effort.threads) as pool,
+        tqdm(
+            total=len(blocks), unit="block", delay=1, leave=False, file=sys.stderr, disable=not is_shown or None
+        ) as bar,
+    ):
+        while (done := len(results)) < len(blocks):
+            batch = blocks[done : done + min((len(blocks) - done) // _BATCHES + 1, _LARGEST_BATCH)]
+            jobs = [(block, error * block.slope / slopes * (1 - 1e-9)) for block in batch]
+            futures = [pool.submit(run, job) if _is_long(*job) else None for job in jobs]
+            for job, future in zip(jobs, futures, strict=True):
+                results.append(future.result() if future else run(job))
+                error, slopes = error - job[0].count * results[-1].error, slopes - job[0].count * job[0].slope
+                bar.update()
+        return results
+    raise _timed_out(len(results), len(blocks), time.monotonic() - started)
+
+
+def _is_long(block: Block, error: float) -> bool:
+    return block.slope * -math.log2(error) > _WORTH_A_THREAD
+
+
+def _timed_out(done: int, total: int, seconds: float) -> TimedOut:
+    more = f"by about {math.ceil(1.5 * seconds * (total - done) / done):,} s" if done else "a good deal"
+    return TimedOut(
+        f"Time ran out after {done:,} of {total:,} blocks. Raise `time_limit` {more}, or split the circuit."
+    )
+
+
+def filled(parts: list[Rows], choices: Ints, replacements: Sequence[Replacement], tally: Floats) -> list[Rows]:
+    """The parts with gates for their blocks. The tally gets the phase of the first part alone."""
+    results = []
+    for part in parts:
+        windows, numbers = blocks_of(part)
+        used, local = np.unique(choices[numbers], return_inverse=True)
+        own = new_tally()
+        results.append(with_replacements(part, windows, local, [replacements[n] for n in used.tolist()], own))
+        own[TALLY_PHASE] *= len(results) == 1
+        tally += own
+    return results

@@ -1,0 +1,56 @@
+"""A wide circuit as a mixture, in which each block is drawn on its own. The blocks' errors add up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tcount.approximation.mixtures import Blend, blend
+from tcount.circuits import blocks
+from tcount.circuits.circuit import Circuit, error_in
+from tcount.circuits.layouts import Layout
+from tcount.circuits.passes import Draft
+from tcount.circuits.windows import Replacement
+from tcount.engine.algebra.gates import PER_QUBIT, counts_of
+from tcount.engine.machine.effort import Budget, Effort
+from tcount.engine.machine.jit import Floats, Ints
+
+
+@dataclass
+class Sampler:
+    draft: Draft
+    layout: Layout
+    replacements: list[Replacement]
+    """The circuits of every distinct block's mixture, one mixture after another."""
+    firsts: Ints
+    """For each block, where its mixture's circuits start."""
+    thresholds: Floats
+    """For each block, the running sums of its probabilities, padded with infinity from the last on."""
+    expected_t_count: float
+    error: float
+
+    def draw(self, rng: np.random.Generator) -> Circuit:
+        choices = self.firsts + (rng.random((len(self.firsts), 1)) >= self.thresholds).sum(axis=1)
+        tally = self.draft.tally.copy()
+        return self.draft.finished(blocks.filled(self.layout.parts, choices, self.replacements, tally), tally)[0]
+
+
+def sampler_of(draft: Draft, layout: Layout, epsilon: float, effort: Effort, work: float) -> Sampler:
+    error = draft.error_left(epsilon)
+    distinct, numbers = blocks.distinct_blocks(layout, error**0.5)
+    blends = blocks.within_error(distinct, checked_blend, error, effort, work)
+    sizes = [len(each.circuits) for each in blends]
+    thresholds = np.full((len(blends), max(sizes, default=0)), np.inf)
+    t_count, spent = float(draft.finished(layout.parts, draft.tally)[0].counts().t_count), error_in(draft.tally)
+    for block, each, row in zip(distinct, blends, thresholds, strict=True):
+        row[: len(each.circuits) - 1] = each.probabilities.cumsum()[:-1]
+        t_count += block.count * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])
+        spent += block.count * each.error
+    replacements = [Replacement(circuit, 0.0, 0.0) for each in blends for circuit in each.circuits]
+    return Sampler(draft, layout, replacements, np.cumsum([0, *sizes])[numbers], thresholds[numbers], t_count, spent)
+
+
+def checked_blend(block: blocks.Block, error: float, budget: Budget) -> Blend:
+    found = blend(block.unitary, error, budget, is_narrow=block.is_narrow)
+    if not found.error <= error or (block.is_narrow and any((gates >= PER_QUBIT).any() for gates in found.circuits)):
+        raise RuntimeError(f"a mixture failed its check, with error {found.error:.3g}; this is a bug in tcount")
+    return found

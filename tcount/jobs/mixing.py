@@ -1,0 +1,131 @@
+"""One request for a mixture, of a matrix or of a circuit."""
+
+import os
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tcount.circuits.passes import drafted
+from tcount.circuits.pauli_form import gates_in
+from tcount.engine.algebra.gates import counts_of
+from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
+from tcount.errors import InvalidRequest, TimedOut, TooLarge
+from tcount.jobs import optimization, synthesis
+from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
+from tcount.jobs.resources import Resources
+from tcount.jobs.targets import gates_of
+from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
+from tcount.matrices.rounding import unitary_and_room
+from tcount.qasm.versions import is_qasm
+from tcount.qasm.writer import write_qasm
+from tcount.results import SAMPLE_WARNING, Mixture, Part, Result, qasm_of
+
+MOST_SAMPLES = 10_000
+# The samples together may have this many times the gates that one circuit may.
+_CIRCUITS_WORTH = 4
+# Rounding a rotation costs its whole angle, where mixing it costs the square. So little of the error goes on that.
+_FOR_ROUNDING = 0.05
+
+Begun = tuple[optimization.Request | synthesis.Pending | Result, Options, float]
+
+
+def begin(
+    resources: Resources, unitary: Any, qasm: str | None, options: Options, stop: threading.Event | None = None
+) -> Begun:
+    """Read the input, and refuse what is bad."""
+    started = time.perf_counter()
+    options.check(resources.settings)
+    if options.epsilon is None:
+        raise InvalidRequest("A mixture needs `epsilon`.")
+    if options.samples > MOST_SAMPLES:
+        raise TooLarge(f"`samples` may be at most {MOST_SAMPLES:,}. Ask again with another `seed` for more.")
+    unitary = read_file(unitary) if isinstance(unitary, os.PathLike) else unitary
+    is_text = isinstance(unitary, str) or (isinstance(unitary, bytes) and not unitary.startswith(NPY_MAGIC))
+    if qasm is None and is_text and is_qasm(text_of(unitary)):
+        unitary, qasm = None, text_of(unitary)
+    if qasm is None or unitary is not None:
+        return synthesis.begin(resources, unitary, qasm, options, stop), options, started
+    request = optimization.begin(resources, qasm, options, stop)
+    _check_size(resources, options, len(request.program.circuit.rows))
+    return request, options, started
+
+
+def finish(resources: Resources, begun: Begun, stop: threading.Event | None = None) -> Mixture:
+    request, options, started = begun
+    try:
+        if isinstance(request, optimization.Request):
+            mixture = _of_circuit(resources, request, stop)
+        else:
+            mixture = _of_matrix(resources, request, options, stop)
+    except OutOfTime:
+        raise TimedOut(f"No mixture was found within {options.seconds:g} s. Raise `time_limit`.") from None
+    rng, samples, gates = np.random.default_rng(options.seed), [], 0
+    for _ in range(options.samples):
+        samples.append(mixture.sample(rng))
+        _check_size(resources, options, (gates := gates + samples[-1].count("\n")) / options.samples)
+        if stop is not None and stop.is_set():
+            raise TimedOut("Drawing the samples was stopped.")
+    return replace(mixture, samples=tuple(samples), elapsed_ms=round(1000 * (time.perf_counter() - started), 3))
+
+
+def _of_matrix(
+    resources: Resources, request: synthesis.Pending | Result, options: Options, stop: threading.Event | None
+) -> Mixture:
+    from tcount.approximation.approximate import warm_approximation  # The server starts without these.
+    from tcount.circuits.blocks import Block
+    from tcount.circuits.sampling import checked_blend
+
+    if isinstance(request, synthesis.Pending) and (request.identity.matrix or request.identity.word is not None):
+        request = synthesis.finish(resources, request.within(DEFAULT_TIME_LIMIT), stop)
+    if isinstance(request, Result):
+        parts, error = [Part(1.0, request.t_count, request.gates, request.qasm)], request.error
+    else:
+        assert options.epsilon is not None
+        target = request.request.target
+        unitary, room = unitary_and_room(target.unitary, options.epsilon)
+        warm_approximation()
+        budget = Budget(resources.effort(options.seconds, stop), WORK_PER_SECOND * options.seconds)
+        found, parts = checked_blend(Block(unitary, 1, 0, target.width == 1), room, budget), []
+        for circuit, probability in zip(found.circuits, found.probabilities.tolist(), strict=True):
+            gates = gates_of(circuit)
+            parts.append(Part(probability, counts_of(circuit)[0], gates, _marked(qasm_of(gates, target.width))))
+        error = found.error + options.epsilon - room
+    t_count = sum(part.probability * part.t_count for part in parts)
+    _check_size(resources, options, sum(part.probability * len(part.gates) for part in parts))
+    return Mixture(expected_t_count=t_count, error=error, samples=(), circuits=tuple(parts), elapsed_ms=0)
+
+
+def _of_circuit(resources: Resources, request: optimization.Request, stop: threading.Event | None) -> Mixture:
+    from tcount.circuits.blocks import best_layout  # The server starts without these.
+    from tcount.circuits.sampling import sampler_of
+
+    (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
+    assert options.epsilon is not None
+    draft = drafted(circuit, options.epsilon, None, effort)
+    for_rounding = _FOR_ROUNDING * draft.error_left(options.epsilon)
+    layout = best_layout(draft.parts, for_rounding, draft.tally, effort, keep_connectivity=False)
+    _check_size(resources, options, sum(map(len, layout.parts)) + layout.t_count(options.epsilon))
+    sampler = sampler_of(draft, layout, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
+
+    def draw(rng: np.random.Generator) -> str:
+        text = write_qasm(heading, sampler.draw(rng))
+        return _marked(text) if layout.unitaries else text
+
+    parts = None
+    if not layout.unitaries and not circuit.fences:
+        gates = tuple(gates_in(draft.parts[0]))
+        parts = (Part(1.0, round(sampler.expected_t_count), gates, draw(np.random.default_rng(0))),)
+    figures = {"expected_t_count": sampler.expected_t_count, "error": sampler.error, "elapsed_ms": 0.0}
+    return Mixture(samples=(), circuits=parts, _draw=draw, **figures)
+
+
+def _marked(qasm: str) -> str:
+    return qasm.replace(";\n", f";\n// A sample of a mixture. {SAMPLE_WARNING}\n", 1)
+
+
+def _check_size(resources: Resources, options: Options, gates: float) -> None:
+    if gates * options.samples > (most := _CIRCUITS_WORTH * resources.settings.max_gates):
+        raise TooLarge(f"The samples would have more than {most:,} gates in all. Ask for fewer `samples`.")
