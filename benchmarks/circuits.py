@@ -1,55 +1,60 @@
-"""`optimize` on a folder of OpenQASM files, beside PyZX. Goals: no more T gates, less time, and linear growth."""
+"""`optimize` on a folder of OpenQASM files, beside tzap and PyZX.
 
-import math
+Goals: no more T gates, at most ten times the time of tzap on the largest, and linear growth.
+"""
+
 import multiprocessing
+import re
 import tracemalloc
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pyzx
+import tzap
 
 import tcount
 from benchmarks.measuring import duration, heading, row, timed
 from benchmarks.targets import qasm_for, random_word
-from tcount.circuits.circuit import counts_of
-from tcount.circuits.merging import merged
-from tcount.engine.machine.effort import Effort
-from tcount.jobs.settings import Settings
-from tcount.qasm.reader import read_qasm
 
-_PYZX_SECONDS = 60
+R = TypeVar("R")
+
+_PYZX_SECONDS = 20
 
 
 def run(options: Namespace) -> None:
     if options.circuits is None:
         raise SystemExit("Name a folder of OpenQASM files with --circuits.")
     tcount.optimize("qreg q[2]; t q[0]; h q[0]; cx q[0],q[1]; t q[1];")
-    heading("circuit", "T", "after merging", "after windows", "PyZX", "CX", "CX after", "time", "PyZX's time")
-    totals, valid = [0.0, 0.0], []
+    heading("circuit", "T", "after", "tzap", "PyZX", "CX", "after", "time", "tzap", "PyZX")
+    valid = []
     for path in sorted(options.circuits.glob("*.qasm"), key=lambda path: path.stat().st_size):
         try:
-            seconds, result = timed(tcount.optimize, path)
+            seconds, result = _best_of_five(tcount.optimize, path.read_text())
         except tcount.Unreadable:
             continue
         valid.append(path)
-        their_seconds, theirs = _pyzx_within_limit(path)
-        totals = [totals[0] + seconds, totals[1] + their_seconds] if theirs else totals
-        t_counts = result.before.t_count, _merged_t_count(path.read_text()), result.after.t_count, theirs or ""
-        their_time = duration(their_seconds) if theirs else f"over {_PYZX_SECONDS} s"
-        row(path.stem, *t_counts, result.before.cx_count, result.after.cx_count, duration(seconds), their_time)
-    print(f"\nOn the circuits that both finish: {duration(totals[0])}, and PyZX {duration(totals[1])}")
+        (tzap_seconds, tzaps), (pyzx_seconds, pyzxs) = _best_of_five(_tzap, path.read_text()), _pyzx_within_limit(path)
+        t_counts, cx_counts, _ = zip(result.before, result.after, strict=True)
+        times = (
+            duration(seconds),
+            duration(tzap_seconds),
+            duration(pyzx_seconds) if pyzxs else f"over {_PYZX_SECONDS} s",
+        )
+        row(path.stem, *t_counts, tzaps, pyzxs or "", *cx_counts, *times)
     deep = qasm_for(random_word(np.random.default_rng(6), 1000))
-    first, second = _merged_t_count(deep), tcount.optimize(deep).after.t_count
-    print(f"\nA random two-qubit circuit of 1,000 T: {first} after merging, and {second} after windows")
+    print(f"\nA random two-qubit circuit of 1,000 T: {tcount.optimize(deep).after.t_count}, and tzap {_tzap(deep)}")
     _growth(valid[-1])
 
 
-def _merged_t_count(qasm: str) -> int:
-    operations, t_count = read_qasm(qasm, Settings.load()).operations, math.inf
-    while t_count > (t_count := counts_of(operations).t_count):
-        operations = merged(operations, Effort())
-    return int(t_count)
+def _tzap(text: str) -> int:
+    return len(re.findall(r"^t(?:dg)? ", tzap.optimize_qasm(text, level="O1", decompose_ccx=True).qasm, re.MULTILINE))
+
+
+def _best_of_five(function: Callable[[str], R], text: str) -> tuple[float, R]:
+    return min((timed(function, text) for _ in range(5)), key=lambda run: run[0])
 
 
 def _pyzx(path: Path) -> int:

@@ -54,7 +54,7 @@ def run(_: Namespace) -> None:
         (path := Path(folder, "circuit.qasm")).write_text(_plain(10))
         whole_process("optimize", path)
         for name, (count, make) in {"nothing much": (1, _plain), **_SHAPES}.items():
-            cells = []
+            cells: list[str] = []
             for size in (count, 10 * count):
                 path.write_text(make(size))
                 seconds, memory = whole_process("optimize", path)

@@ -27,6 +27,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--tolerance": {"type": float, "help": "how far the input may be from exact (default: the rounding that it shows)"},
     "--epsilon": {"type": float, "help": "allow an approximation within this distance"},
     "--time-limit": {"type": float, "metavar": "SECONDS", "help": "then answer with the best so far"},
+    "--minimize": {"metavar": "COSTS", "help": "t_count (default), t_count,cx_count or t_depth,t_count"},
+    "--gate-set": {"choices": ("clifford+t", "clifford+cs"), "help": "clifford+cs: the fewest controlled-S gates"},
     "--form": {"choices": ("gates", "pauli"), "help": "pauli: as rotations about Paulis, and then Clifford gates"},
     "--keep-connectivity": {"action": "store_true", "help": "put each CX on an ordered pair of qubits that had one"},
     "--threads": {"type": int, "metavar": "N", "help": "default: all cores"},
@@ -49,7 +51,9 @@ def _parser() -> argparse.ArgumentParser:
         return subparser.add_argument
 
     exact = "--qubit-order --tolerance --time-limit --threads --table --url"
-    add = command("synthesize", "find a circuit with the fewest T gates", f"--epsilon --form {exact}")
+    add = command(
+        "synthesize", "find a circuit with the fewest T gates", f"--epsilon --minimize --gate-set --form {exact}"
+    )
     add("input", metavar="INPUT", help=_INPUT)
     add("--format", choices=("text", "json", "qasm2", "qasm3"), default="text")
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -22,6 +21,8 @@ _MARKS_PER_ITEM = 100
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _QUERY_TYPES: dict[str, Callable[[str], Any]] = dict.fromkeys(("tolerance", "epsilon", "time_limit"), float)
 _QUERY_TYPES |= {"samples": int, "seed": int, "keep_connectivity": TypeAdapter(bool).validate_strings}
+# In a query string a plus sign reads as a space.
+_QUERY_TYPES |= {"gate_set": lambda text: text.replace(" ", "+")}
 
 
 async def read_body(request: Request, settings: ServiceSettings) -> bytes:
@@ -82,6 +83,8 @@ def _query(request: Request) -> dict[str, Any]:
     if len(fields) < len(request.query_params.multi_items()):
         raise InvalidRequest("The query string gives an option twice.")
     for name, convert in _QUERY_TYPES.items():
-        with suppress(KeyError, ValueError):
-            fields[name] = convert(fields[name])
+        try:
+            fields |= {name: convert(fields[name])} if name in fields else {}
+        except ValueError:
+            raise InvalidRequest(f"{quoted(name)} is invalid in the query string: {quoted(fields[name])}.") from None
     return fields

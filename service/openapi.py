@@ -1,16 +1,18 @@
 """The OpenAPI description of routes that read their own bodies."""
 
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel
 
+from tcount.results import GateSet, Order
 from tcount.service.responses import PROBLEM
 from tcount.service.schemas import MATRIX_OR_TEXT, Problem
 
 _REFUSALS = {
     401: "`unauthorized`",
     413: "`too_large`",
-    422: "`invalid_request`, `unreadable`, `not_unitary`, `not_clifford_t`, `needs_ancilla` or `timed_out`",
+    422: "`invalid_request`, `unreadable`, `not_unitary`, `not_clifford_t`, `needs_ancilla`, "
+    "`not_in_gate_set` or `timed_out`",
     503: "`busy`, with Retry-After, `table_damaged` or `table_unavailable`",
 }
 _OPTIONS = {
@@ -21,6 +23,8 @@ _OPTIONS = {
     "samples": {"type": "integer"},
     "seed": {"type": "integer"},
     "keep_connectivity": {"type": "boolean"},
+    "minimize": {"type": "string", "enum": list(get_args(Order))},
+    "gate_set": {"type": "string", "enum": list(get_args(GateSet))},
     "form": {"type": "string", "enum": ["gates", "pauli"]},
 }
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from tcount.results import Form, Guarantee, QubitOrder, Source
+from tcount.results import Form, GateSet, Guarantee, Order, QubitOrder, Source
 
 _NUMBER = {"type": "number"}
 _ENTRY = {
@@ -56,6 +56,8 @@ class SynthesizeRequest(ExactRequest):
     model_config = _requests({"unitary": _CONTROLLED_H})
 
     epsilon: Epsilon = None
+    minimize: Order = Field("t_count", description="The costs to make least, in order.")
+    gate_set: GateSet = Field("clifford+t", description="With `clifford+cs`, the fewest controlled-S gates.")
     form: FormField = "gates"
 
 
@@ -104,7 +106,7 @@ class Problem(BaseModel):
 
 
 class Gate(BaseModel):
-    name: Literal["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
+    name: Literal["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx", "cs", "csdg"]
     qubits: list[int]
 
 
@@ -143,6 +145,8 @@ class SynthesizeResponse(Circuit, Checked, PauliForm):
     qasm3: str = Field(description="The same circuit in OpenQASM 3, with its global phase.")
     qubit_order: QubitOrder
     qubit_count: int = Field(description="1 for a 2×2 matrix, and else 2.")
+    minimize: Order = Field("t_count", description="What `guarantee` speaks of. It is left out for `t_count`.")
+    cs_count: int = Field(0, description="With `clifford+cs`, where `guarantee` and `lower_bound` speak of it.")
 
 
 class BatchResponse(BaseModel):

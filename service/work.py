@@ -150,7 +150,9 @@ class Work:
 
     def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Pending:
         seconds = self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT)
-        options = Options(asked.qubit_order, asked.tolerance, asked.epsilon, seconds, asked.form)
+        options = Options(
+            asked.qubit_order, asked.tolerance, asked.epsilon, seconds, asked.form, asked.minimize, asked.gate_set
+        )
         begun = synthesis.begin(self.resources, asked.unitary, asked.qasm, options, stop)
         return begun if isinstance(begun, Result) else synthesis.try_briefly(self.resources, begun)
 

@@ -85,6 +85,8 @@ def build(path: Path, depth: int, options: Options | None = None, watcher: Watch
     except OSError as error:
         cause = "the disk is full, so free some space" if error.errno in _DISK_FULL else error.strerror or error
         raise Unavailable(f"The table at {table.path} could not be written: {cause}. {_KEPT}") from error
+    except Unavailable as error:
+        raise Unavailable(f"{error} {_KEPT}") from error
     except MemoryError:
         raise Unavailable(f"There is too little memory. Lower --memory or --threads. {_KEPT}") from None
     finally:

@@ -6,6 +6,8 @@ that of LMDB 0.9 on a 64-bit machine.
 """
 
 import struct
+from contextlib import suppress
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -15,6 +17,17 @@ _META = struct.Struct("=40x" + 2 * "4xHH32xQ" + "QQ")  # for each tree its flags
 _BRANCH, _LEAF = 1, 2
 _ON_OWN_PAGES = 1
 _NODE_HEADER = 8
+
+
+def claims_too_much(path: Path) -> bool:
+    """Whether the last page that the file names lies beyond its end."""
+    with suppress(OSError, struct.error), path.open("rb") as file:
+        first = file.read(_META.size)
+        (page_size,) = struct.unpack_from("=40xI", first)
+        file.seek(page_size)
+        last = max(_META.unpack(meta)[-2] for meta in (first, file.read(_META.size).ljust(_META.size, b"\xff")))
+        return bool((last + 1) * page_size > path.stat().st_size)
+    return False
 
 
 def trees_are_sound(file: BinaryIO, page_size: int) -> bool:

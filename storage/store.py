@@ -3,8 +3,8 @@
 Every value is sealed: it starts with a checksum of its key and contents, because LMDB itself notices almost no damage.
 """
 
+import errno
 import os
-import shutil
 import sys
 import threading
 import time
@@ -19,7 +19,7 @@ import xxhash
 
 from tcount.storage.errors import Missing, StorageError, Unavailable, damaged
 from tcount.storage.guards import alone_in, share
-from tcount.storage.pages import trees_are_sound
+from tcount.storage.pages import claims_too_much, trees_are_sound
 
 Transaction: TypeAlias = Any
 
@@ -28,8 +28,18 @@ SEAL_BYTES = 8
 _HEADROOM = 4 * 2**20
 _COMMIT_MILLISECONDS = 1000
 _NOT_WRITABLE = (lmdb.ReadonlyError, PermissionError)
-_DAMAGE = (lmdb.CorruptedError, lmdb.PageNotFoundError, lmdb.InvalidError, lmdb.VersionMismatchError, lmdb.PanicError)
-_DAMAGE += (lmdb.IncompatibleError, lmdb.BadTxnError, lmdb.CursorFullError, lmdb.InvalidParameterError)
+_DAMAGE = (
+    lmdb.CorruptedError,
+    lmdb.PageNotFoundError,
+    lmdb.InvalidError,
+    lmdb.VersionMismatchError,
+    lmdb.PanicError,
+    lmdb.IncompatibleError,
+    lmdb.BadTxnError,
+    lmdb.CursorFullError,
+    lmdb.InvalidParameterError,
+    lmdb.MapResizedError,
+)
 
 
 def seal(key: bytes, contents: bytes) -> bytes:
@@ -79,19 +89,23 @@ class Store:
         """`with store as transaction` reads. It is on the path of every table hit, so it is no generator."""
         self._lock.acquire()
         try:
-            try:
-                self._refresh()
-                if self._guard is not None:
-                    share(self._guard, is_held=True)
-                self._reading.append(self._environment.begin())
-            except lmdb.MapResizedError:  # Another process has grown the file since we looked.
-                self.close()
-                self._lock.release()
-                return self.__enter__()
+            self._reading.append(self._begin())
         except BaseException as error:
             self._leave(error)
             raise
         return self._reading[-1]
+
+    def _begin(self) -> Transaction:
+        while True:
+            try:
+                self._refresh()
+                if self._guard is not None:
+                    share(self._guard, is_held=True)
+                return self._environment.begin()
+            except lmdb.MapResizedError:
+                if Path(self._file).stat().st_size <= self._mapped:
+                    raise
+                self.close()  # Another process has grown the file since we looked.
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._reading.pop().abort()
@@ -109,7 +123,7 @@ class Store:
 
     def _explained(self, error: Exception) -> StorageError:
         """Only what is wrong with the file itself is called damage."""
-        if isinstance(error, lmdb.MemoryError):
+        if isinstance(error, lmdb.MemoryError) and not claims_too_much(Path(self._file)):
             return Unavailable(
                 f"There is too little memory to map {self.path}. Raise `ulimit -v`, or use a smaller table."
             )
@@ -118,11 +132,12 @@ class Store:
                 f"{self.path} has a lock clash: it is open in another container, by a process with the same id. "
                 "Let the containers share a PID namespace, or stop the other one."
             )
-        if isinstance(error, lmdb.DiskError):
-            return Unavailable(f"The disk is full at {self.path}. Free some space, and try again.")
+        # LMDB reports a write that was cut short as an I/O error.
+        if isinstance(error, lmdb.DiskError) or getattr(error, "code", 0) in (errno.EIO, errno.EFBIG, errno.EDQUOT):
+            return Unavailable(f"{self.path} could not be written ({error}). If the disk is full, free some space.")
         if isinstance(error, lmdb.MapFullError):
             return Unavailable(f"{self.path} is full. Raise its size limit.")
-        if isinstance(error, _DAMAGE):
+        if isinstance(error, (*_DAMAGE, lmdb.MemoryError)):
             return damaged(self.path, f"LMDB cannot read it ({error})")
         return Unavailable(f"{self.path} cannot be used just now ({error}).")
 
@@ -144,9 +159,7 @@ class Store:
                     yield transaction
             except lmdb.Error as error:
                 self.close()
-                # LMDB reports a short write as an I/O error.
-                is_full = type(error) is lmdb.Error and shutil.disk_usage(self.path).free < room + _HEADROOM
-                raise self._explained(lmdb.DiskError() if is_full else error) from error
+                raise self._explained(error) from error
 
     def close(self) -> None:
         """Give back the mapped pages. The next use opens the store again."""
@@ -160,7 +173,8 @@ class Store:
 
     def _connect(self, size: int, **options: Any) -> None:
         options |= {"map_size": size, "max_readers": 1024, "readahead": False, "lib_version": 0}
-        self._environment, self._mapped = lmdb.open(str(self.path), **options), size
+        self._mapped = size
+        self._environment = lmdb.open(str(self.path), **options)
         self._environment.reader_check()
 
     def _refresh(self) -> None:

@@ -11,7 +11,7 @@ from tcount.jobs.distance import distance_between, read_end
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
-from tcount.results import Distance, Form, Mixture, Optimized, QubitOrder, Result
+from tcount.results import Distance, Form, GateSet, Mixture, Optimized, Order, QubitOrder, Result
 
 TablePath = str | os.PathLike[str] | None
 
@@ -25,6 +25,8 @@ def synthesize(
     epsilon: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     table: TablePath = None,
+    minimize: Order = "t_count",
+    gate_set: GateSet = "clifford+t",
     form: Form = "gates",
 ) -> Result:
     """A two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
@@ -38,12 +40,14 @@ def synthesize(
         epsilon: allows an approximation within this distance. Without it nothing is approximated.
         time_limit: seconds of search. If they end before a proof, the result's guarantee is `exact`.
         table: the table's folder, by default `TCOUNT_TABLE` or the user's data folder.
+        minimize: the costs to make least, in order: `t_count`, `t_count,cx_count` or `t_depth,t_count`.
+        gate_set: with `clifford+cs`, the circuit has the fewest controlled-S gates, and no T gates.
         form: with `pauli`, the result also has the circuit as `rotations` and then `clifford`.
 
     >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
     <Result: 3 T, 2 CX, optimal, from table>
     """
-    options = Options(qubit_order, tolerance, epsilon, time_limit, form)
+    options = Options(qubit_order, tolerance, epsilon, time_limit, form, minimize, gate_set)
     return synthesis.synthesize(_resources(table), unitary, qasm, options)
 
 

@@ -10,7 +10,7 @@ import httpx
 
 from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
-from tcount.results import Distance, Form, Mixture, Optimized, QubitOrder, Result, qasm_of
+from tcount.results import Distance, Form, GateSet, Mixture, Optimized, Order, QubitOrder, Result, qasm_of
 
 _RETRIED = (429, 502, 503, 504)
 _LONGEST_WAIT = 60.0
@@ -55,12 +55,14 @@ class Client:
         tolerance: float | None = None,
         epsilon: float | None = None,
         time_limit: float | None = None,
+        minimize: Order | None = None,
+        gate_set: GateSet | None = None,
         form: Form | None = None,
     ) -> Result:
         """As `tcount.synthesize`."""
         options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
-        options |= {"form": form}
-        request, known = _request({"unitary": unitary, "qasm": qasm} | options)
+        choices = {"minimize": minimize, "gate_set": gate_set, "form": form}
+        request, known = _request({"unitary": unitary, "qasm": qasm} | options | choices)
         return Result.from_dict(self._post("/synthesize", request) | known)
 
     def synthesize_batch(self, requests: Iterable[Mapping[str, Any]]) -> list[Result | TCountError]:

@@ -20,10 +20,11 @@ def draw(gates: Sequence[tuple[str, tuple[int, ...]]], width: int | None = None,
         place = max(free[qubit] for qubit in qubits)
         if place == len(columns):
             columns.append(["", "", ""])
-        labels = ("●", "⊕") if name == "cx" else (name.upper().replace("DG", "†"),)
+        target = "⊕" if name == "cx" else name.removeprefix("c").upper().replace("DG", "†")
+        labels = ("●", target)[-len(qubits) :]
         for qubit, label in zip(qubits, labels, strict=True):
             columns[place][2 * qubit], free[qubit] = label, place + 1
-        columns[place][1] = "│" * (name == "cx")
+        columns[place][1] = "│" * (len(qubits) == 2)
 
     room = max((width or shutil.get_terminal_size().columns) - len(_WIRES[0]), 8)
     folds = [["", "", ""]]

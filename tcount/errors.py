@@ -38,6 +38,10 @@ class NeedsAncilla(TCountError, ValueError):
     code, status, title = "needs_ancilla", 422, "Needs an ancilla"
 
 
+class NotInGateSet(TCountError, ValueError):
+    code, status, title = "not_in_gate_set", 422, "Not in the gate set"
+
+
 class TimedOut(TCountError, TimeoutError):
     """`time_limit` ended before an approximation was found. Exact input always gets an answer."""
 

@@ -11,9 +11,15 @@ from tcount.errors import InvalidRequest
 
 QubitOrder = Literal["big", "little"]
 Form = Literal["gates", "pauli"]
+Order = Literal["t_count", "t_count,cx_count", "t_depth,t_count"]
+GateSet = Literal["clifford+t", "clifford+cs"]
 Guarantee = Literal["optimal", "exact", "approximate"]
 Source = Literal["table", "learned", "search", "approximation"]
 
+_BETTER: dict[Order | None, str] = {
+    "t_count,cx_count": "fewer T gates, or as many and fewer CX",
+    "t_depth,t_count": "less T-depth, or as much and fewer T gates",
+}
 SAMPLE_WARNING = "One sample alone is not within epsilon, but about its square root. Draw a new one for each run."
 
 
@@ -43,12 +49,21 @@ def _gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
 
 
 def qasm_of(gates: tuple[Gate, ...], qubit_count: int = 2) -> str:
-    return f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{qubit_count}];\n' + "".join(map(_statement, gates))
+    body = "".join(map(_statement, gates))
+    return f'OPENQASM 2.0;\ninclude "qelib1.inc";\n{_definitions(body, "cu1")}qreg q[{qubit_count}];\n{body}'
+
+
+def _definitions(body: str, phase_gate: str) -> str:
+    """Neither version's library has controlled-S."""
+    used = [pair for pair in (("cs", "pi/2"), ("csdg", "-pi/2")) if f"{pair[0]} " in body] if "cs" in body else ()
+    return "".join(f"gate {name} a,b {{ {phase_gate}({angle}) a,b; }}\n" for name, angle in used)
 
 
 def cirq_gate(name: str) -> Any:
     import cirq
 
+    if name.startswith("cs"):
+        return cirq.CZ ** (-0.5 if name.endswith("dg") else 0.5)
     return getattr(cirq, name[0].upper()) ** -1 if name.endswith("dg") else getattr(cirq, name.upper())
 
 
@@ -106,6 +121,10 @@ class Result(_WithPauliForm):
     qubit_order: QubitOrder
     elapsed_ms: float
     qubit_count: int = 2
+    minimize: Order | None = None
+    """The order of costs that `guarantee` speaks of, if it is not the T-count alone."""
+    cs_count: int | None = None
+    """With `clifford+cs`, where `guarantee` and `lower_bound` speak of it."""
 
     @property
     def qasm(self) -> str:
@@ -114,8 +133,9 @@ class Result(_WithPauliForm):
 
     @property
     def qasm3(self) -> str:
-        head = f'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[{self.qubit_count}] q;\ngphase({self.global_phase!r});\n'
-        return head + "".join(map(_statement, self.gates))
+        body = "".join(map(_statement, self.gates))
+        head = f'OPENQASM 3.0;\ninclude "stdgates.inc";\n{_definitions(body, "cp")}qubit[{self.qubit_count}] q;\n'
+        return f"{head}gphase({self.global_phase!r});\n{body}"
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
@@ -149,18 +169,23 @@ class Result(_WithPauliForm):
         return cirq.Circuit(idle, gates, cirq.global_phase_operation(cmath.rect(1, self.global_phase)))
 
     def __repr__(self) -> str:
-        return f"<Result: {self.t_count} T, {self.cx_count} CX, {self.guarantee}, from {self.source}>"
+        count = f"{self.t_count} T" if self.cs_count is None else f"{self.cs_count} CS"
+        return f"<Result: {count}, {self.cx_count} CX, {self.guarantee}, from {self.source}>"
 
     def __str__(self) -> str:
+        gate, counts = "T", f"T-count {self.t_count}, CX count {self.cx_count}, T-depth {self.t_depth}"
+        if self.cs_count is not None:
+            gate, counts = "CS", f"CS-count {self.cs_count}, CX count {self.cx_count}"
+        better = _BETTER.get(self.minimize, f"fewer {gate} gates")
         claim = {
-            "optimal": "Optimal: it is proved that no Clifford+T circuit on two qubits has fewer T gates.",
+            "optimal": f"Optimal: it is proved that no Clifford+{gate} circuit on two qubits has {better}.",
             "exact": f"Exact, but not proved optimal: at least {self.lower_bound} T gates are needed.",
             "approximate": "Approximate: no claim is made that the T-count is the least.",
         }[self.guarantee]
         circuit = draw(self.gates, qubit_count=self.qubit_count) if self.rotations is None else self.pauli_text
         return (
             f"{circuit}\n\n"
-            f"T-count {self.t_count}, CX count {self.cx_count}, T-depth {self.t_depth}\n{claim}\n"
+            f"{counts}\n{claim}\n"
             f"Error {self.error:.1e}, global phase {round(self.global_phase, 9) + 0:.6g}, "
             f"qubit order {self.qubit_order}, from {self.source}"
         )
@@ -252,12 +277,13 @@ class Mixture:
     _draw: Callable[[Any], str] | None = field(default=None, compare=False)
 
     def sample(self, rng: Any = None) -> str:
-        """A new circuit as OpenQASM, without any search. `rng` is a NumPy generator or a seed; by default it is fresh."""
+        """A new circuit as OpenQASM, without any search. `rng` is a NumPy generator, a seed, or None."""
         import numpy as np  # The client does not otherwise need it.
 
         rng = np.random.default_rng(rng)
         if self.circuits is not None:
-            return self.circuits[rng.choice(len(self.circuits), p=[part.probability for part in self.circuits])].qasm
+            number: int = rng.choice(len(self.circuits), p=[part.probability for part in self.circuits])
+            return self.circuits[number].qasm
         if self._draw is None:
             raise InvalidRequest("A circuit's mixture stays on the server. Ask for more `samples`, or another `seed`.")
         return self._draw(rng)

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tcount.circuits.passes import warm_circuits
+from tcount.engine.costs.orders import warm_orders
 from tcount.engine.machine.jit import can_cache, is_cold
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
@@ -27,13 +28,19 @@ def warm_up(resources: Resources) -> None:
     synthesize(resources, None, "qreg q[2]; t q[0]; cz q[0], q[1];", Options())
 
 
+def warm_the_rest() -> None:
+    warm_circuits(False)
+    warm_circuits(True)
+    warm_orders()
+
+
 @contextmanager
 def compiling_in_background() -> Iterator[None]:
     """The rest, in a process of its own, which neither holds our GIL nor delays our exit."""
-    if not can_cache() or not (is_cold("lattices") or is_cold("wires")):
+    if not can_cache() or not any(map(is_cold, ("wires", "lattices", "costs"))):
         yield
         return
-    command = [sys.executable, "-c", "from tcount.circuits.passes import warm_circuits; warm_circuits(True)"]
+    command = [sys.executable, "-c", "from tcount.warmup import warm_the_rest; warm_the_rest()"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         with suppress(AttributeError, OSError):
             os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
@@ -46,4 +53,4 @@ def compiling_in_background() -> Iterator[None]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         warm_up(Resources(Settings.load(table=Path(folder), default_depth=4)))
-    warm_circuits(True)
+    warm_the_rest()

@@ -25,12 +25,15 @@ class WideMatrix(NamedTuple):
         return Matrix(numerators, self.exponent)
 
 
+def widened(matrix: Matrix) -> WideMatrix:
+    a, b = matrix.numerators[:, :, :6].tolist()
+    return WideMatrix([list(zip(*pair, strict=True)) for pair in zip(a, b, strict=True)], matrix.exponent)
+
+
 def wide_matrix(word: Word, effort: Effort) -> WideMatrix:
     """By halves, so that the large numbers meet only a few times."""
     if len(word) <= MAX_EXPONENT:
-        matrix = word.matrix()
-        a, b = matrix.numerators[:, :, :6].tolist()
-        return WideMatrix([list(zip(*pair, strict=True)) for pair in zip(a, b, strict=True)], matrix.exponent)
+        return widened(word.matrix())
     first = wide_matrix(Word(word.steps[: len(word) // 2]), effort)
     second = wide_matrix(Word(word.steps[len(word) // 2 :], word.clifford), effort)
     columns = list(zip(*first.rows, strict=True))

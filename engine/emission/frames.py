@@ -5,6 +5,8 @@ and a CX trades one row across. A breadth-first search over frames finds the few
 in any order, so its state is a frame and the *heads*: for each row, the index of the next step to touch it.
 """
 
+from itertools import combinations
+
 import numpy as np
 
 from tcount.engine.algebra.permutations import digit
@@ -14,6 +16,10 @@ from tcount.engine.machine.lanes import count_bits, lowest_bit
 
 TRADE = 16
 """In a route, `TRADE + step` trades that step's two rows."""
+
+FRAME_ROWS = np.array([sum(1 << row for row in rows) for rows in combinations(range(6), 3)])
+TRADES = 3 - np.bitwise_count(FRAME_ROWS[:, None] & FRAME_ROWS).astype(np.int64)
+"""The fewest between two frames."""
 
 _START, _ALL_ROWS = 0b000111, 0b111111
 # How many heads, none ahead of another on every row, are kept for one frame. More than 3 are rare.

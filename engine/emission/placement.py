@@ -26,7 +26,11 @@ def circuit_of(word: Word) -> Bytes:
     """A circuit with one T gate for each step, and the fewest CX for that word."""
     if not is_proper(word.clifford ^ 8 * (len(word) % 2)):  # Each step has determinant -1.
         raise ValueError("the word's determinant is -1, so no circuit has its matrix")
-    return _emit(route_of(word.steps, word.clifford), word.clifford, best_cliffords())
+    return circuit_along(route_of(word.steps, word.clifford), word.clifford)
+
+
+def circuit_along(route: Bytes, clifford: int) -> Bytes:
+    return _emit(route, clifford, best_cliffords())
 
 
 @inline

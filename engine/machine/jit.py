@@ -30,11 +30,12 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 _SHARED_ROOMS = ("machine", "algebra", "classes")
+_IMPORTED = {"costs": ("emission",)}
 
 
 @cache
 def _cache_folder(room: str) -> str | None:
-    rooms = (Path(__file__).parents[1] / name for name in (*_SHARED_ROOMS, room))
+    rooms = (Path(__file__).parents[1] / name for name in (*_SHARED_ROOMS, *_IMPORTED.get(room, ()), room))
     sources = b"".join(path.read_bytes() for folder in rooms for path in sorted(folder.glob("*.py")))
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")
     folder = Path(base, f"{room}-{hashlib.sha256(sources).hexdigest()[:16]}")

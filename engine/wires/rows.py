@@ -55,7 +55,7 @@ def add_error(tally: Floats, error: float) -> None:
 
 @inline
 def reduced(angle: float) -> float:
-    """To within two turns, which leaves a rotation as it is. The library's sine reduces an angle of any size exactly."""
+    """To within two turns, which leaves a rotation as it is. The sine reduces an angle of any size exactly."""
     return angle if abs(angle) <= 2 * math.tau else 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 

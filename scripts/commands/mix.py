@@ -15,8 +15,9 @@ def run(options: Namespace) -> None:
     chosen = given(options, "epsilon", "samples", "seed", "qubit_order", "time_limit")
     with new_folder(options.output) as folder:
         mixture = backend_for(options).mix(read_input(options.input), **chosen)
-        for number, sample in enumerate(mixture.samples if folder else ()):
-            (folder / f"sample-{number:0{len(str(options.samples - 1))}}.qasm").write_text(sample, "utf-8")
+        if folder:
+            for number, sample in enumerate(mixture.samples):
+                (folder / f"sample-{number:0{len(str(options.samples - 1))}}.qasm").write_text(sample, "utf-8")
     if options.format == "json":
         print(json.dumps(mixture.to_dict()))
     else:

@@ -8,10 +8,8 @@ from tcount.scripts.files import read_input
 
 
 def run(options: Namespace) -> None:
-    target, chosen = (
-        read_input(options.input),
-        given(options, "qubit_order", "tolerance", "epsilon", "time_limit", "form"),
-    )
+    chosen = given(options, "qubit_order", "tolerance", "epsilon", "time_limit", "minimize", "gate_set", "form")
+    target = read_input(options.input)
     result = backend_for(options).synthesize(target, **chosen)
     if options.format.startswith("qasm"):
         print(result.qasm if options.format == "qasm2" else result.qasm3, end="")

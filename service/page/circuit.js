@@ -14,7 +14,7 @@ function columnsOf(gates) {
   return columns;
 }
 
-function symbol({ name, qubits }, x) {
+function symbol({ name, qubits }, x, isCostly = name[0] === "t") {
   const [y, target] = qubits.map((qubit) => WIRES[qubit]);
   if (name === "cx") {
     return svg("g", {},
@@ -23,7 +23,13 @@ function symbol({ name, qubits }, x) {
       svg("line", { x1: x, x2: x, y1: y, y2: target + 9 * Math.sign(target - y) }),
       svg("circle", { class: "control", cx: x, cy: y, r: 4 }));
   }
-  return svg("g", { class: name[0] === "t" ? "gate t" : "gate" },
+  if (target) {
+    return svg("g", {},
+      svg("line", { x1: x, x2: x, y1: y, y2: target }),
+      svg("circle", { class: "control", cx: x, cy: y, r: 4 }),
+      symbol({ name: name.slice(1), qubits: qubits.slice(1) }, x, true));
+  }
+  return svg("g", { class: isCostly ? "gate t" : "gate" },
     svg("rect", { x: x - 14, y: y - 13, width: 28, height: 26, rx: 4 }),
     svg("text", { x, y }, name.toUpperCase().replace("DG", "†")));
 }

@@ -28,7 +28,8 @@ async function answer(signal) {
     const request = { qasm: text, ...effort };
     return showOptimized(await ask("optimize", request, signal), request);
   }
-  const request = { ...input, tolerance: option("tolerance"), ...effort };
+  const costs = { [option("costs") === "clifford+cs" ? "gate_set" : "minimize"]: option("costs") };
+  const request = { ...input, tolerance: option("tolerance"), ...effort, ...costs };
   showCircuit(await ask("synthesize", request, signal), request);
 }
 

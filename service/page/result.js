@@ -5,6 +5,10 @@ import { button, byId, count, html, showFigures } from "./dom.js";
 import { circuitSnippets, optimizedSnippets } from "./snippets.js";
 
 const SOURCES = { table: "the table", learned: "an earlier search", search: "a live search", approximation: "approximation" };
+const BETTER = {
+  "t_count,cx_count": "fewer T gates, or as many and fewer CX",
+  "t_depth,t_count": "less T-depth, or as much and fewer T gates",
+};
 const MOST_SHOWN = 100_000;
 
 let drawn = null, snippet = null;
@@ -29,14 +33,17 @@ function show(figures, [kind, verdict, claim], facts, snippets) {
 
 export function showCircuit(result, request) {
   const error = result.error.toExponential(1);
+  const gate = "cs_count" in result ? "CS" : "T", better = BETTER[result.minimize] ?? `fewer ${gate} gates`;
   const verdict = {
-    optimal: ["Proved optimal.", "No Clifford+T circuit on two qubits has fewer T gates."],
+    optimal: ["Proved optimal.", `No Clifford+${gate} circuit on two qubits has ${better}.`],
     exact: ["Exact, not proved optimal.", `At least ${count(result.lower_bound ?? 0)} T gates are needed.`],
     approximate: ["Approximate.", `It is within ${error} of the input, and is not claimed to be the shortest.`],
   }[result.guarantee];
   drawn = result;
   show(
-    { "T gates": count(result.t_count), "CX gates": count(result.cx_count), "T-depth": count(result.t_depth) },
+    gate === "CS"
+      ? { "CS gates": count(result.cs_count), "CX gates": count(result.cx_count) }
+      : { "T gates": count(result.t_count), "CX gates": count(result.cx_count), "T-depth": count(result.t_depth) },
     [result.guarantee, ...verdict],
     `From ${SOURCES[result.source]} in ${result.elapsed_ms.toFixed(1)} ms · error ${error} · ` +
       `global phase ${+result.global_phase.toFixed(6)} · qubit order ${result.qubit_order}`,
@@ -49,7 +56,7 @@ export function showOptimized(result, request) {
   drawn = null;
   show(
     { "T gates": change("t_count"), "CX gates": change("cx_count"), "Free rotations": change("rotation_count") },
-    ["", "Optimised.", `${claim} up to a global phase, and not claimed to be the shortest.`],
+    ["", "Optimised.", `${claim} with global phase ${+result.global_phase.toFixed(6)}, and not claimed to be the shortest.`],
     `In ${result.elapsed_ms.toFixed(1)} ms`,
     optimizedSnippets(result, request));
 }

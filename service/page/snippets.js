@@ -2,7 +2,7 @@
 
 import { hasKey } from "./api.js";
 
-const CIRQ = { sdg: "(cirq.S**-1)", tdg: "(cirq.T**-1)", cx: "cirq.CNOT" };
+const CIRQ = { sdg: "(cirq.S**-1)", tdg: "(cirq.T**-1)", cx: "cirq.CNOT", cs: "(cirq.CZ**0.5)", csdg: "(cirq.CZ**-0.5)" };
 
 function curl(route, request) {
   const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;

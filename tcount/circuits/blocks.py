@@ -36,7 +36,7 @@ _WORTH_A_THREAD = 100
 
 class Block(NamedTuple):
     unitary: Complexes
-    count: int
+    uses: int
     slope: float
     is_narrow: bool
 
@@ -50,7 +50,7 @@ R = TypeVar("R", bound=_Outcome)
 
 
 def best_layout(parts: list[Rows], error: float, tally: Floats, effort: Effort, *, keep_connectivity: bool) -> Layout:
-    """Rotations that are nearly exact are rounded, as far as that saves more than a smaller error for the rest costs."""
+    """Rotations that are nearly exact are rounded, as far as that saves more than it costs the rest."""
     options = []
     for tolerance in _tolerances(np.sort(np.concatenate([gaps_of(part[is_free(part)]) for part in parts])), error):
         own = [new_tally() for _ in parts]
@@ -108,7 +108,7 @@ def within_error(
     """Search every block, with a share of the error in proportion to its slope. Threads do not change the results."""
     from tqdm import tqdm  # It is slow to import.
 
-    slopes, results, started = sum(block.slope * block.count for block in blocks), list[R](), time.monotonic()
+    slopes, results, started = sum(block.slope * block.uses for block in blocks), list[R](), time.monotonic()
     if error < (least := _LEAST_SHARE * slopes / 3):
         raise InvalidRequest(f"For this many rotations `epsilon` must be at least {1.1 * least:.2g}.")
     work, is_shown = min(work / max(len(blocks), 1), _MOST_WORK), threading.current_thread() is threading.main_thread()
@@ -129,7 +129,7 @@ def within_error(
             futures = [pool.submit(run, job) if _is_long(*job) else None for job in jobs]
             for job, future in zip(jobs, futures, strict=True):
                 results.append(future.result() if future else run(job))
-                error, slopes = error - job[0].count * results[-1].error, slopes - job[0].count * job[0].slope
+                error, slopes = error - job[0].uses * results[-1].error, slopes - job[0].uses * job[0].slope
                 bar.update()
         return results
     raise _timed_out(len(results), len(blocks), time.monotonic() - started)

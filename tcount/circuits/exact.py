@@ -15,7 +15,7 @@ from tcount.engine.wires.rows import CX, RX, RZ, Rows, cancelled
 
 
 def simplified(rows: Rows, tolerance: float, tally: Floats, effort: Effort, *, searches: bool = True) -> Rows:
-    """If time runs out, the gains so far are kept. Without `searches` it is one quick round, for long approximations."""
+    """If time runs out, the gains so far are kept. Without `searches` it is one quick round."""
     resynthesis, cost = Resynthesis(effort, searches=searches), None
     with suppress(OutOfTime):
         while cost != (cost := _cost(rows)):

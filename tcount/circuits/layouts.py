@@ -43,7 +43,10 @@ def layout_of(
     for number, part in enumerate(parts):
         pieces, own = [part[:0]], tally.copy() if number else tally
         for stretch in _windows_apart(part) if keep_connectivity else [part]:
-            for rows, qubits in segments(stretch, _MOST_ROTATIONS) if is_free(stretch).any() else [(stretch, ())]:
+            if not is_free(stretch).any():
+                pieces.append(stretch)
+                continue
+            for rows, qubits in segments(stretch, _MOST_ROTATIONS):
                 effort.check()
                 if is_free(rows).any():
                     rows = _with_blocks(rows, len(qubits), beam, layout, own, effort)

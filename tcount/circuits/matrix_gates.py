@@ -73,9 +73,9 @@ def _add_unitary(builder: Builder, unitary: Complexes, qubits: Sequence[int]) ->
         _add_multiplexor(builder, unitary[:half, :half], unitary[half:, half:], qubits)
         return
     after, angles, before = cossin(unitary, half, half, separate=True)
-    _add_multiplexor(builder, *before, qubits)
+    _add_multiplexor(builder, before[0], before[1], qubits)
     _add_multiplexed_turn(builder, "ry", 2 * angles, qubits)
-    _add_multiplexor(builder, *after, qubits)
+    _add_multiplexor(builder, after[0], after[1], qubits)
 
 
 def _add_multiplexor(builder: Builder, first: Complexes, second: Complexes, qubits: Sequence[int]) -> None:

@@ -43,8 +43,8 @@ def sampler_of(draft: Draft, layout: Layout, epsilon: float, effort: Effort, wor
     t_count, spent = float(draft.finished(layout.parts, draft.tally)[0].counts().t_count), error_in(draft.tally)
     for block, each, row in zip(distinct, blends, thresholds, strict=True):
         row[: len(each.circuits) - 1] = each.probabilities.cumsum()[:-1]
-        t_count += block.count * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])
-        spent += block.count * each.error
+        t_count += block.uses * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])
+        spent += block.uses * each.error
     replacements = [Replacement(circuit, 0.0, 0.0) for each in blends for circuit in each.circuits]
     return Sampler(draft, layout, replacements, np.cumsum([0, *sizes])[numbers], thresholds[numbers], t_count, spent)
 

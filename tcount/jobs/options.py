@@ -6,12 +6,18 @@ from typing import NamedTuple, get_args
 
 from tcount.errors import InvalidRequest
 from tcount.jobs.settings import Settings
-from tcount.results import Form, QubitOrder
+from tcount.results import Form, GateSet, Order, QubitOrder
 
 DEFAULT_TIME_LIMIT = 5.0
 MAX_TOLERANCE = 0.1
 MAX_EPSILON = 1.0
 _CHOICES = {"qubit_order": get_args(QubitOrder), "form": get_args(Form), "keep_connectivity": (True, False)}
+_CHOICES |= {"minimize": get_args(Order), "gate_set": get_args(GateSet)}
+_NOT_WITH_CS = {
+    "epsilon": "approximations are made of T gates",
+    "minimize": "such a circuit has no T gates, and its CS-count is always the least",
+    "form": "the Pauli form has a rotation for each T gate",
+}
 
 
 class Options(NamedTuple):
@@ -22,6 +28,8 @@ class Options(NamedTuple):
     epsilon: float | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
     form: Form = "gates"
+    minimize: Order = "t_count"
+    gate_set: GateSet = "clifford+t"
     keep_connectivity: bool = False
     samples: int = 1
     seed: int = 0
@@ -38,6 +46,10 @@ class Options(NamedTuple):
         for name, choices in _CHOICES.items():
             if not isinstance(value := getattr(self, name), type(choices[0])) or value not in choices:
                 raise InvalidRequest(f"`{name}` must be {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}.")
+        if self.gate_set == "clifford+cs":
+            for name, reason in _NOT_WITH_CS.items():
+                if getattr(self, name) != self._field_defaults[name]:
+                    raise InvalidRequest(f"`{name}` does not go with clifford+cs: {reason}.")
 
     @property
     def seconds(self) -> float:

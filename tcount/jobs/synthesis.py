@@ -9,39 +9,21 @@ import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from tcount.circuits.pauli_form import two_qubit_form_of
-from tcount.engine.algebra.gates import PER_QUBIT, counts_of, rotation_of, unitary_of
-from tcount.engine.algebra.matrix import Matrix
-from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.algebra.gates import counts_of, rotation_of
 from tcount.engine.algebra.words import Word
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
 from tcount.errors import NotUnitary, TimedOut
 from tcount.jobs import exact
+from tcount.jobs.costs import minimized, with_cs
+from tcount.jobs.emission import CERTAINLY_WRONG, Identity, Request, emitted
 from tcount.jobs.exact import Answer, Problem
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
-from tcount.jobs.targets import Target, gates_of, read_either
+from tcount.jobs.targets import read_either
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.matrices.rounding import unitary_and_room, unitary_within
-from tcount.results import Guarantee, Result
-
-# Far above the rounding of any simulation, and far below what a wrong gate does.
-_CERTAINLY_WRONG = 1e-6
-
-
-class Request(NamedTuple):
-    target: Target
-    options: Options
-    started: float
-
-
-class Identity(NamedTuple):
-    """What the target is exactly. A long circuit has only a word, and a matrix that is not Clifford+T has neither."""
-
-    matrix: Matrix | None
-    word: Word | None
-    tolerance: float
+from tcount.results import Result
 
 
 class Pending(NamedTuple):
@@ -69,6 +51,8 @@ def begin(
     options.check(resources.settings)
     request = Request(read_either(unitary, qasm, options, resources.settings, stop), options, started)
     identity = _identify(request)
+    if options.gate_set == "clifford+cs":
+        return Pending(request, identity, None)
     with table_errors:
         found = None if identity.matrix is None else exact.look_up(identity.matrix, identity.word, resources.table())
     return _settled(Pending(request, identity, found))
@@ -85,6 +69,8 @@ def try_briefly(resources: Resources, pending: Pending) -> Result | Pending:
 
 def finish(resources: Resources, pending: Pending, stop: threading.Event | None = None) -> Result:
     request, options, start = pending.request, pending.request.options, time.monotonic()
+    if options.gate_set == "clifford+cs":
+        return with_cs(request, pending.identity, stop)
     seconds = options.seconds if options.epsilon is None else options.seconds / 2
     answer = _search(resources, pending, seconds, stop)
     result = None if answer is None else _emit_exact(request, pending.identity, answer)
@@ -93,6 +79,8 @@ def finish(resources: Resources, pending: Pending, stop: threading.Event | None 
         result = _approximate(resources, request, result, left, stop)
     if result is None:
         raise TimedOut(f"No approximation was found within {options.seconds:g} s. Raise `time_limit` or `epsilon`.")
+    if options.minimize != "t_count":
+        result = minimized(resources, request, result, options.seconds - (time.monotonic() - start), stop)
     return result
 
 
@@ -103,7 +91,7 @@ def _identify(request: Request) -> Identity:
         return Identity(word.matrix() if len(word) <= exact.ROOMY_EXPONENT else None, word, 0.0)
     tolerance = unitary_within(target.unitary, options.tolerance, options.epsilon)
     matrix = exact_matrix(target.unitary, tolerance)
-    if matrix is None and options.epsilon is None:
+    if matrix is None and options.epsilon is None and options.gate_set == "clifford+t":
         raise not_exact(target.unitary, tolerance)
     return Identity(matrix, None, tolerance)
 
@@ -111,6 +99,8 @@ def _identify(request: Request) -> Identity:
 def _settled(pending: Pending) -> Result | Pending:
     """The result, if there is an answer that no approximation can beat."""
     request, identity, found = pending
+    if request.options.minimize != "t_count":
+        return pending
     if not isinstance(found, Answer) or _cheaper_may_be_near(len(found.word), request.options.epsilon):
         return pending
     return _emit_exact(request, identity, found) or pending._replace(found=None)
@@ -160,8 +150,8 @@ def _emit_exact(request: Request, identity: Identity, answer: Answer) -> Result 
     if (word := request.target.word) is not None:
         if len(word) == len(answer.word) and _cx_count(word) < _cx_count(answer.word):
             answer = answer._replace(word=word)
-        return _emit(request, answer, _CERTAINLY_WRONG)
-    result = _emit(request, answer, 16 * identity.tolerance + _CERTAINLY_WRONG)
+        return _emit(request, answer, CERTAINLY_WRONG)
+    result = _emit(request, answer, 16 * identity.tolerance + CERTAINLY_WRONG)
     if result.error <= identity.tolerance:
         return result
     if request.options.epsilon is None:
@@ -170,30 +160,7 @@ def _emit_exact(request: Request, identity: Identity, answer: Answer) -> Result 
 
 
 def _emit(request: Request, answer: Answer, most_error: float) -> Result:
-    circuit = circuit_of(answer.word)
-    t_count, cx_count, t_depth = counts_of(circuit)
-    phase, error = phase_and_error(unitary_of(circuit), request.target.unitary)
-    if not error <= most_error or t_count < (answer.lower_bound or 0):
-        raise RuntimeError(f"a circuit failed its check, with error {error:.3g}; this is a bug in tcount")
-    if request.target.width == 1 and (circuit >= PER_QUBIT).any():
-        raise RuntimeError("a one-qubit circuit touched a second qubit; this is a bug in tcount")
-    form = two_qubit_form_of(circuit, phase)._asdict() if request.options.form == "pauli" else {}
-    claim: Guarantee = "optimal" if answer.lower_bound == t_count else "exact"
-    return Result(
-        t_count=t_count,
-        cx_count=cx_count,
-        t_depth=t_depth,
-        guarantee="approximate" if answer.lower_bound is None else claim,
-        lower_bound=answer.lower_bound,
-        source=answer.source,
-        gates=gates_of(circuit),
-        global_phase=phase,
-        error=error,
-        qubit_order=request.target.order,
-        qubit_count=request.target.width,
-        elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
-        **form,
-    )
+    return emitted(request, circuit_of(answer.word), answer.lower_bound, answer.source, most_error)
 
 
 def _cx_count(word: Word) -> int:

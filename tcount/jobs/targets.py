@@ -164,4 +164,4 @@ def _is_delay(fence: Fence) -> bool:
 
 
 def _as_gates(rows: Rows) -> Bytes:
-    return np.where(rows["kind"] == CX, CX01 + rows["a"], rows["kind"] + PER_QUBIT * rows["a"]).astype(np.uint8)
+    return np.array(np.where(rows["kind"] == CX, CX01 + rows["a"], rows["kind"] + PER_QUBIT * rows["a"]), np.uint8)

@@ -52,7 +52,7 @@ class Declarations:
                 self._constant(name.name, None)
                 if isinstance(value, ast.MeasureExpression):
                     return ast.MeasureStatement(value, name)
-                return value and ast.Assignment(name, ast.AssignmentOperator("="), value)
+                return None if value is None else ast.Assignment(name, ast.AssignmentOperator("="), value)
             case ast.ConstDeclaration(kind, name, value):
                 try:
                     number: float | None = constant_of(kind, value, self.scope)

@@ -32,7 +32,9 @@ crz(a) c, q { cx c, q; rz(-a/2) q; cx c, q; rz(a/2) q; }
 cry(a) c, q { ry(a/2) q; cx c, q; ry(-a/2) q; cx c, q; }
 crx(a) c, q { h q; crz(a) c, q; h q; }
 cu3(a, b, d) c, q { cu(a, b, d, 0) c, q; }
-cu(a, b, d, g) c, q { p(g + (b+d)/2) c; rz((d-b)/2) q; cx c, q; rz(-(b+d)/2) q; ry(-a/2) q; cx c, q; ry(a/2) q; rz(b) q; }
+cu(a, b, d, g) c, q {
+    p(g + (b+d)/2) c; rz((d-b)/2) q; cx c, q; rz(-(b+d)/2) q; ry(-a/2) q; cx c, q; ry(a/2) q; rz(b) q;
+}
 swap p, q { cx p, q; cx q, p; cx p, q; }
 iswap p, q { s p; s q; h p; cx p, q; cx q, p; h q; }
 ecr p, q { s p; sx q; cx p, q; x p; gphase(-pi/4); }

@@ -1,4 +1,4 @@
-"""OpenQASM 2 or 3 into a flat circuit. What cannot be optimised is carried along, and a fault is given with its line."""
+"""OpenQASM 2 or 3 into a flat circuit. What cannot be optimised is carried along."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -123,7 +123,7 @@ class _Reader:
 
     def _too_large(self, line: int) -> TooLarge:
         return TooLarge(
-            f"By line {line} the circuit has more than {self._limits.max_gates:,} gates, or angles as long. Split it up."
+            f"By line {line} the circuit has more than {self._limits.max_gates:,} gates, or their worth. Split it."
         )
 
     def _parsed(self, source: str, line: int, known: dict[str, _Action]) -> _Action | None:

@@ -85,7 +85,7 @@ def parse(source: str, version: int, line: int, max_nesting: int, effort: Effort
 
 def _outlined(source: str) -> tuple[str, list[tuple[int, int, int]]]:
     """With a marker for the body of each outermost block, and where each body starts, ends, and has its first line."""
-    pieces, bodies, depth, done, start, lines = [], list[tuple[int, int, int]](), 0, 0, 0, 0
+    pieces, bodies, depth, done, start, lines = list[str](), list[tuple[int, int, int]](), 0, 0, 0, 0
     for match in _MARKS.finditer(source):
         if match.group() == "{" and (depth := depth + 1) == 1:
             start = match.end()

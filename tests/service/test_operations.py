@@ -1,5 +1,6 @@
 import os
 import re
+import select
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -134,13 +135,12 @@ def test_slow_reading_holds_up_nobody_and_ends_with_its_client(tmp_path):
     settings = {"max_gates": 10**9, "max_time_limit": 3000, "searches": 2, "queue": 0, "prefix": "/tcount"}
     with serving(tmp_path, **settings) as server, ExitStack() as clients:
 
-        def is_full():
-            return server.http.post("/optimize?time_limit=0", content=slow).status_code == 503
-
-        for _ in range(2):
+        def is_refused():
             client = clients.enter_context(socket.create_connection(("127.0.0.1", server.http.base_url.port)))
             client.sendall(f"POST /optimize HTTP/1.1\r\nHost: x\r\nContent-Length: {len(slow)}\r\n\r\n{slow}".encode())
-        wait_for(is_full)
+            return select.select([client], [], [], 1)[0] and b" 503 " in client.recv(20)
+
+        wait_for(is_refused)
         assert server.http.post("/tcount/optimize", content="qreg q[2]; t q[0];").json()["after"]["t_count"] == 1
         clients.close()
         wait_for(lambda: server.log.read_text().count(" 499 ") == 2)

@@ -122,3 +122,13 @@ def test_the_page_and_the_docs_work_under_a_proxys_prefix(browser, server):
             page.get_by_role("button", name="Execute").click()
         assert asked.value.ok
         proxy.shutdown()
+
+
+def test_other_costs_can_be_chosen(page):
+    page.get_by_label("Make least").select_option("t_depth,t_count")
+    paste(page, "ch")
+    expect(page.get_by_text("less T-depth")).to_be_visible()
+    page.get_by_label("Make least").select_option("clifford+cs")
+    paste(page, "cs")
+    expect(page.get_by_text("has fewer CS gates")).to_be_visible()
+    expect(page.locator("#circuit .gate.t")).to_have_count(1)

@@ -81,7 +81,7 @@ def test_a_full_disk_is_named(tmp_path):
         tmp_path,
     ]
     assert (
-        "Unavailable: The disk is full"
+        "disk is full, free some space"
         in subprocess.run([*IN_A_CONTAINER, *command], capture_output=True, text=True).stderr
     )
 

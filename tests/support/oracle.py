@@ -91,7 +91,7 @@ def check(result, unitary, within=1e-9):
     assert abs(error - result.error) < 1e-11
     names = [name for name, _ in result.gates]
     assert (result.t_count, result.cx_count) == (names.count("t") + names.count("tdg"), names.count("cx"))
-    assert (result.guarantee == "optimal") == (result.lower_bound == result.t_count)
+    assert result.minimize or (result.guarantee == "optimal") == (result.lower_bound == result.t_count)
 
 
 def nearly_special(rng, width=2):

@@ -1,0 +1,1 @@
+"""Other costs than the T-count, and another gate set."""

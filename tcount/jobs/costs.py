@@ -1,0 +1,58 @@
+"""The stages for another order of costs than the T-count, and for another gate set."""
+
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from tcount.engine.algebra.gates import INDEX
+from tcount.engine.algebra.wide import wide_matrix, widened
+from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.errors import NotInGateSet, TimedOut
+from tcount.jobs.emission import CERTAINLY_WRONG, Identity, Request, emitted
+from tcount.jobs.resources import Resources
+from tcount.results import Gate, Guarantee, Result
+
+_UNRECOGNISED = (
+    "No Clifford+CS circuit was recognised in this matrix. If it is rounded, give more digits. "
+    "If it has more than about 40 CS gates, send it as a circuit."
+)
+
+
+def minimized(
+    resources: Resources, request: Request, result: Result, seconds: float, stop: threading.Event | None
+) -> Result:
+    """The same unitary in the best circuit for another order of costs. Nothing of this is learned."""
+    from tcount.engine.costs.orders import best_circuit, warm_orders  # Only those who ask wait for it to compile.
+
+    warm_orders()
+    order, circuit = request.options.minimize, np.array([INDEX[gate] for gate in result.gates], np.uint8)
+    best = best_circuit(
+        circuit, result.lower_bound, resources.effort(seconds, stop), by_depth=order == "t_depth,t_count"
+    )
+    claim: Guarantee = "approximate" if result.lower_bound is None else "optimal" if best.is_proved else "exact"
+    most_error = min(result.error + 1e-9, request.options.epsilon or math.inf)
+    checked = emitted(request, best.circuit, result.lower_bound, result.source, most_error)
+    return replace(checked, guarantee=claim, minimize=order)
+
+
+def with_cs(request: Request, identity: Identity, stop: threading.Event | None) -> Result:
+    from tcount.engine.costs.controlled_s import CS, WITH_CS, cs_circuit, with_t_gates  # Few users need it.
+
+    effort, (matrix, word, tolerance) = Effort(stop=stop), identity
+    try:
+        wide = widened(matrix) if matrix else None if word is None else wide_matrix(word, effort)
+        circuit = None if wide is None else cs_circuit(wide, effort)
+    except OutOfTime:
+        raise TimedOut("The synthesis was stopped.") from None
+    if wide is None:
+        raise NotInGateSet(_UNRECOGNISED)
+    if circuit is None:
+        raise NotInGateSet("No Clifford+CS circuit has this unitary, but one with T gates has. Leave out `gate_set`.")
+    result = emitted(request, with_t_gates(circuit), 0, "search", 16 * tolerance + CERTAINLY_WRONG)
+    if word is None and result.error > tolerance:
+        raise NotInGateSet(_UNRECOGNISED)
+    count, gates = int((circuit >= CS).sum()), tuple(Gate(*WITH_CS[gate]) for gate in circuit.tolist())
+    result = replace(result, gates=gates, t_count=0, t_depth=0, cx_count=result.cx_count - 2 * count, cs_count=count)
+    return replace(result, guarantee="optimal", lower_bound=count)
