@@ -29,7 +29,7 @@ _SWITCH_SECONDS = 0.0005
 _GARBAGE_THRESHOLD = 10_000
 
 
-def create_app() -> FastAPI:
+def create_app() -> Gateway:
     settings = ServiceSettings.load()
     work = Work(settings)
 
@@ -59,8 +59,7 @@ def create_app() -> FastAPI:
     add_work_routes(app, work)
     add_status_routes(app, work)
     add_page(app)
-    app.add_middleware(Gateway, settings=settings, routes=app.routes)
-    return app
+    return Gateway(app, settings, app.routes)
 
 
 async def _routing_problem(_: Request, error: HTTPException) -> Response:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import from_json
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 
 from tcount.errors import InvalidRequest, TooLarge, quoted
 from tcount.matrices.decoding import NPY_MAGIC, check_nesting, text_of
@@ -26,15 +26,16 @@ _QUERY_TYPES |= {"gate_set": lambda text: text.replace(" ", "+")}
 
 
 async def read_body(request: Request, settings: ServiceSettings) -> bytes:
-    refusal = f"The body is larger than {settings.max_body:,} bytes. Send less at a time."
-    if len(length := request.headers.get("content-length", "0")) > 18 or int(length) > settings.max_body:
-        raise TooLarge(refusal)
-    chunks, size = [], 0
-    async for chunk in request.stream():
-        if (size := size + len(chunk)) > settings.max_body:
-            raise TooLarge(refusal)
-        chunks.append(chunk)
-    return b"".join(chunks)
+    length = dict(request.scope["headers"]).get(b"content-length", b"0")
+    chunks, size, has_more = list[bytes](), 0, True
+    while len(length) <= 18 and max(size, int(length)) <= settings.max_body:
+        if not has_more:
+            return b"".join(chunks)
+        if (message := await request.receive())["type"] == "http.disconnect":
+            raise ClientDisconnect
+        chunks.append(message.get("body", b""))
+        size, has_more = size + len(chunks[-1]), message.get("more_body", False)
+    raise TooLarge(f"The body is larger than {settings.max_body:,} bytes. Send less at a time.")
 
 
 def parse(kind: type[M], request: Request, body: bytes, settings: ServiceSettings, file_field: str | None = None) -> M:

@@ -90,10 +90,16 @@ def _timestamp(second: int) -> str:
     return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(second))
 
 
+@lru_cache(maxsize=256)
+def _described(client: str, method: str, path: bytes) -> str:
+    return f"{quote_from_bytes(client.encode(), ':')} {method} {quote_from_bytes(path, '/%')}"
+
+
 def _write_line(scope: Scope, status: int, seconds: float) -> None:
     """Written directly: a record of the `logging` module would add a tenth to the time of a table hit."""
-    client = quote_from_bytes(scope["client"][0][:45].encode(), ":") if scope.get("client") else "-"
-    request = f"{scope['method']} {quote_from_bytes(scope['raw_path'][:200], '/%')}"
+    request = _described(
+        scope["client"][0][:45] if scope.get("client") else "-", scope["method"], scope["raw_path"][:200]
+    )
     outcome = f"{status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms"
     with suppress(OSError):
-        sys.stderr.write(f"{_timestamp(int(time.time()))} {client} {request} {outcome}\n")
+        sys.stderr.write(f"{_timestamp(int(time.time()))} {request} {outcome}\n")

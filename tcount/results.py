@@ -49,7 +49,10 @@ def _gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
 
 
 def qasm_of(gates: tuple[Gate, ...], qubit_count: int = 2) -> str:
-    body = "".join(map(_statement, gates))
+    return _qasm2("".join(map(_statement, gates)), qubit_count)
+
+
+def _qasm2(body: str, qubit_count: int) -> str:
     return f'OPENQASM 2.0;\ninclude "qelib1.inc";\n{_definitions(body, "cu1")}qreg q[{qubit_count}];\n{body}'
 
 
@@ -68,7 +71,7 @@ def cirq_gate(name: str) -> Any:
 
 
 def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
-    return [{"name": name, "qubits": list(qubits)} for name, qubits in gates]
+    return [{"name": name, "qubits": [*qubits]} for name, qubits in gates]
 
 
 def _own_fields(kind: Any, response: dict[str, Any], **decoded: Any) -> dict[str, Any]:
@@ -133,13 +136,17 @@ class Result(_WithPauliForm):
 
     @property
     def qasm3(self) -> str:
-        body = "".join(map(_statement, self.gates))
+        return self._qasm3("".join(map(_statement, self.gates)))
+
+    def _qasm3(self, body: str) -> str:
         head = f'OPENQASM 3.0;\ninclude "stdgates.inc";\n{_definitions(body, "cp")}qubit[{self.qubit_count}] q;\n'
         return f"{head}gphase({self.global_phase!r});\n{body}"
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        return self._fields() | {"gates": _objects_from(self.gates), "qasm": self.qasm, "qasm3": self.qasm3}
+        body = "".join(map(_statement, self.gates))
+        texts = {"qasm": _qasm2(body, self.qubit_count), "qasm3": self._qasm3(body)}
+        return self._fields() | {"gates": _objects_from(self.gates)} | texts
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Result":

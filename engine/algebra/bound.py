@@ -8,11 +8,12 @@ import numpy as np
 
 from tcount.engine.algebra.steps import VECTOR
 from tcount.engine.machine.jit import inline
-from tcount.engine.machine.lanes import COLUMN, Grid, column, lowest_bit, row, union
+from tcount.engine.machine.lanes import COLUMN, Grid, column, lowest_bit, narrowed, row, union
 
 # A vector of F₂⁶ as a set of steps: one step if it has weight 2, else none.
 _AS_STEPS = np.zeros(64, np.int64)
 _AS_STEPS[VECTOR] = 1 << np.arange(15)
+_NARROW = 62
 _GATHER_COLUMN = sum(1 << 40 - 7 * i for i in range(6))
 
 
@@ -39,23 +40,43 @@ def _eliminated(a: Grid, b: Grid, power: int, place: int) -> tuple[Grid, Grid]:
 
 
 @inline
-def divisors(a: Grid, b: Grid, exponent: int) -> tuple[int, int, int, int]:
-    """k1, k2, k3 of a split matrix, and the span of its pivot columns as three vectors of 6 bits."""
+def _last_two(a: Grid, b: Grid, exponent: int) -> tuple[int, int, int]:
+    """k2, k3 and their vectors, after the first elimination."""
     power, place, span = _pivot(a, b)
-    k1 = exponent - power
-    if k1 <= 0:
-        return 0, 0, 0, 0
-    a, b = _eliminated(a, b, power, place)
-    power, place, vector = _pivot(a, b)
-    k2 = exponent - power
-    if k2 <= 0:
-        return k1, 0, 0, span
-    span |= vector << 6
-    a, b = _eliminated(a, b, power, place)
-    power, _, vector = _pivot(a, b)
     if power >= exponent:
-        return k1, k2, 0, span
-    return k1, k2, exponent - power, span | vector << 12
+        return 0, 0, 0
+    a, b = _eliminated(a, b, power, place)
+    last, _, vector = _pivot(a, b)
+    return exponent - power, max(exponent - last, 0), span << 6 | (vector << 12) * (last < exponent)
+
+
+@inline
+def _all_three(a: Grid, b: Grid, exponent: int) -> tuple[int, int, int, int]:
+    power, place, vector = _pivot(a, b)
+    a, b = _eliminated(a, b, power, place)
+    k2, k3, span = _last_two(a, b, exponent)
+    return exponent - power, k2, k3, span | vector
+
+
+@inline
+def divisors(a: Grid, b: Grid, exponent: int) -> tuple[int, int, int, int]:
+    """k1, k2, k3 of a split matrix, and the span of its pivot columns as three vectors of 6 bits.
+
+    Exponents up to `_NARROW` are decided by 32 bits, once the zeros that all numerators end in are shifted out.
+    """
+    zeros = lowest_bit(union(a | b))
+    if exponent - 2 * zeros <= _NARROW:
+        if exponent <= 2 * zeros + (not union(a) >> zeros & 1):
+            return 0, 0, 0, 0
+        return _all_three(narrowed(a >> zeros), narrowed(b >> zeros), exponent - 2 * zeros)
+    power, place, vector = _pivot(a, b)
+    a, b = _eliminated(a, b, power, place)
+    zeros = min(lowest_bit(union(a | b)), 63)
+    if exponent - 2 * zeros <= _NARROW:
+        k2, k3, span = _last_two(narrowed(a >> zeros), narrowed(b >> zeros), exponent - 2 * zeros)
+    else:
+        k2, k3, span = _last_two(a, b, exponent)
+    return exponent - power, k2, k3, span | vector
 
 
 @inline

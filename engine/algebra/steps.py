@@ -13,7 +13,7 @@ from itertools import combinations
 import numpy as np
 
 from tcount.engine.machine.jit import inline
-from tcount.engine.machine.lanes import ROW, Grid, row, select, take_rows
+from tcount.engine.machine.lanes import Grid, row, take_rows, with_rows
 
 MAX_EXPONENT = 120
 PACKED_EXPONENT = 60
@@ -22,9 +22,8 @@ PAIRS = list(combinations(range(6), 2))
 ALL_STEPS = (1 << len(PAIRS)) - 1
 FIRST = np.array([i for i, _ in PAIRS])
 SECOND = np.array([j for _, j in PAIRS])
-# Each step's two rows as a vector in F₂⁶ and as a board, and the step on two given rows.
+# Each step's two rows as a vector in F₂⁶, and the step on two given rows.
 VECTOR = 1 << FIRST | 1 << SECOND
-ROWS_OF = ROW << 8 * FIRST | ROW << 8 * SECOND
 STEP_ON = np.zeros((6, 6), np.int64)
 STEP_ON[FIRST, SECOND] = STEP_ON[SECOND, FIRST] = range(15)
 # For each step, the set of those that share no row with it.
@@ -39,7 +38,7 @@ def _rows(x: Grid, step: int) -> tuple[Grid, Grid]:
 
 @inline
 def _replace_rows(x: Grid, step: int, first: Grid, second: Grid) -> Grid:
-    return select(ROW << 8 * FIRST[step], first, select(ROW << 8 * SECOND[step], second, x))
+    return with_rows(x, FIRST[step], first, SECOND[step], second)
 
 
 @inline

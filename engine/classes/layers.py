@@ -7,11 +7,11 @@ step with the first step lowest. Arrays of records have shape (n, 2).
 import numpy as np
 
 from tcount.engine.algebra.matrix import Matrix, TooDeep
-from tcount.engine.algebra.steps import ALL_STEPS, COMMUTING, PACKED_EXPONENT, ROWS_OF, packed_step
+from tcount.engine.algebra.steps import ALL_STEPS, COMMUTING, FIRST, PACKED_EXPONENT, SECOND, packed_step
 from tcount.engine.classes.canonical import SIGNATURE_BITS, arranged, pack, signature_of
 from tcount.engine.classes.hashing import scramble
 from tcount.engine.machine.jit import Bytes, Ints, inline, long_kernel
-from tcount.engine.machine.lanes import Grid, load, lowest_bit, magnitude, select, store, total
+from tcount.engine.machine.lanes import ROW, Grid, load, lowest_bit, magnitude, select, store, take_rows, total
 
 MAX_DEPTH = 15
 
@@ -84,17 +84,21 @@ def _last_steps(word: int, length: int) -> int:
 
 
 @inline
-def _is_preferred(child: Grid, step: int, rivals: int) -> bool:
-    """Whether no rival step has rows of a greater weight, which no signed permutation changes.
+def _weight(x: Grid, step: int) -> int:
+    """Of a step's two rows. No signed permutation changes it."""
+    both = scramble(magnitude(take_rows(x, FIRST[step] | SECOND[step] << 4)))
+    return int(total(select(ROW | ROW << 8, both, 0)))
+
+
+@inline
+def _is_preferred(child: Grid, step: int, rivals: int, weights: Ints) -> bool:
+    """Whether no rival step has rows of a greater weight. They are as in the parent, whose `weights` these are.
 
     A rival also leads from the layer before to this child. The heaviest of all such steps is always preferred, so every
     class is still reached, and most of them only once.
     """
-    if not rivals:
-        return True
-    sizes = scramble(magnitude(child))
-    weight = total(select(ROWS_OF[step], sizes, 0))
-    while rivals and total(select(ROWS_OF[lowest_bit(rivals)], sizes, 0)) <= weight:
+    weight = _weight(child, step) if rivals else 0
+    while rivals and weights[lowest_bit(rivals)] <= weight:
         rivals &= rivals - 1
     return not rivals
 
@@ -112,17 +116,26 @@ def _admit(form: Grid, forms: Ints, count: int) -> bool:
 def _neighbours(root: Ints, exponent: int, words: Ints, layer: int, mask: int, shards: int) -> tuple[Ints, Ints]:
     found, ends = np.empty((15 * len(words), 2), np.int64), np.zeros(shards, np.int64)
     start, count, siblings = pack(root, exponent), 0, np.empty((15, 6, 8), np.int64)
+    weights, signatures = np.empty(15, np.int64), np.empty(15, np.int64)
     for word in words:
         parent, back, first = _replay(start, word, layer - 1), _last_steps(word, layer - 1), count
-        for step in range(15):
+        steps = back
+        while steps:
+            weights[lowest_bit(steps)], steps = _weight(parent, lowest_bit(steps)), steps & steps - 1
+        steps = ALL_STEPS & ~back
+        while steps:
+            step, steps = lowest_bit(steps), steps & steps - 1
             child = packed_step(parent, step)
-            if back >> step & 1 or not _is_preferred(child, step, back & COMMUTING[step]):
+            if not _is_preferred(child, step, back & COMMUTING[step], weights):
                 continue
-            form = arranged(child)[0]
-            if _admit(form, siblings, count - first):
-                signature = signature_of(form) & mask
-                found[count, 0], found[count, 1] = signature, word | step << 4 * (layer - 1)
-                ends[_shard_of(signature, shards)] += 1
+            form, is_familiar = arranged(child)[0], False
+            signature = signatures[count - first] = signature_of(form)
+            for sibling in range(count - first):
+                is_familiar |= signatures[sibling] == signature
+            store(siblings, count - first, form)
+            if not is_familiar or _admit(form, siblings, count - first):
+                found[count, 0], found[count, 1] = signature & mask, word | step << 4 * (layer - 1)
+                ends[_shard_of(signature & mask, shards)] += 1
                 count += 1
 
     _counts_to_starts(ends)

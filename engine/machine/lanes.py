@@ -7,11 +7,13 @@ entry, wrap on overflow and broadcast an integer on the right. A comparison give
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
+from itertools import starmap
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
@@ -27,37 +29,43 @@ _INT = ir.IntType(64)
 _INDEX = ir.IntType(32)
 _ROW = ir.VectorType(_INT, 8)
 _MASK = ir.VectorType(ir.IntType(1), 8)
-# Six vectors, not one of 48 lanes: LLVM breaks a vector of that length into scalars at every branch.
-_GRID = ir.ArrayType(_ROW, 6)
 _ZEROS = ir.Constant(_ROW, None)
+# With AVX-512 a board is a mask register. Without, its bits are shifted into the lanes, or rows go through memory.
+_HAS_MASKS = "+avx512f" in (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES)
 
 
 class _GridType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Grid")
+    def __init__(self, bits: int) -> None:
+        super().__init__(name=f"Grid{bits}")
+        # Six vectors, not one of 48 lanes: LLVM breaks a vector of that length into scalars at every branch.
+        self.layout = ir.ArrayType(ir.VectorType(ir.IntType(bits), 8), 6)
 
 
-_grid = _GridType()
-register_model(_GridType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _GRID))
+_grid, _narrow_grid, _SAME = _GridType(64), _GridType(32), None
+register_model(_GridType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.layout))
 
 
 def _define(name: Any, emit: Callable[..., Value], result: Any, *patterns: Any) -> None:
     """Make `name(...)` compile to `emit(builder, ...)`. Integers arrive as int64, and arrays as a pointer."""
 
     def generic(_: Any, kinds: Sequence[Any], __: Any) -> Any:
-        return result(*kinds) if name is emit or kinds[0] == _grid else None
+        return (kinds[0] if result is _SAME else result)(*kinds) if name is emit or _is_grid(kinds[0]) else None
 
     def lower(context: Any, builder: Builder, signature: Any, values: Sequence[Value]) -> Value:
         def plain(kind: Any, value: Value) -> Value:
             if isinstance(kind, types.Array):
                 return context.make_array(kind)(context, builder, value).data
-            return value if kind == _grid else context.cast(builder, value, kind, types.int64)
+            return value if _is_grid(kind) else context.cast(builder, value, kind, types.int64)
 
         emitted = emit(builder, *map(plain, signature.args, values))
         return context.get_dummy_value() if result == types.none else emitted
 
     infer_global(name, types.Function(type("Template", (AbstractTemplate,), {"key": name, "generic": generic})))
     lower_builtin(name, *patterns, types.VarArg(types.Any))(lower)
+
+
+def _is_grid(kind: Any) -> bool:
+    return isinstance(kind, _GridType)
 
 
 def _instruction(result: Any) -> Callable[[Callable[..., Value]], Callable[..., Any]]:
@@ -72,13 +80,18 @@ def _shuffle(builder: Builder, x: Value, lanes: Sequence[int], y: Value = None) 
     return builder.shuffle_vector(x, x if y is None else y, ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes)))
 
 
-def _splat(builder: Builder, x: Value) -> Value:
-    return _shuffle(builder, builder.insert_element(_ZEROS, x, _INDEX(0)), [0] * 8)
+def _splat(builder: Builder, x: Value, kind: Any = _ROW) -> Value:
+    x = x if x.type == kind.element else builder.trunc(x, kind.element)
+    return _shuffle(builder, builder.insert_element(ir.Constant(kind, None), x, _INDEX(0)), [0] * 8)
 
 
-def _rows(builder: Builder, x: Value) -> list[Value]:
+def _rows(builder: Builder, x: Value, kind: Any = _ROW) -> list[Value]:
     """The rows of a grid, or of an integer broadcast to one."""
-    return [builder.extract_value(x, i) for i in range(6)] if x.type == _GRID else [_splat(builder, x)] * 6
+    return [_splat(builder, x, kind)] * 6 if x.type == _INT else [builder.extract_value(x, i) for i in range(6)]
+
+
+def _pairs(builder: Builder, x: Value, y: Value) -> Iterable[tuple[Value, Value]]:
+    return zip(_rows(builder, x), _rows(builder, y, x.type.element), strict=True)
 
 
 def _stacked(builder: Builder, rows: Iterable[Value]) -> Value:
@@ -91,9 +104,14 @@ def _at(builder: Builder, data: Value, index: Value, kind: Any) -> Value:
 
 def _spill(builder: Builder, x: Value) -> Value:
     """Registers cannot be indexed by a variable, so the rows go through the stack."""
-    slot = cgutils.alloca_once(builder, _ROW, size=6)
-    store(builder, slot, _INT(0), x)
+    slot = cgutils.alloca_once(builder, x.type.element, size=6)
+    for i, values in enumerate(_rows(builder, x)):
+        builder.store(values, _at(builder, slot, _INT(i), values.type))
     return slot
+
+
+def _read(builder: Builder, slot: Value, index: Value, kind: Any) -> Value:
+    return builder.load(_at(builder, slot, index, kind), typ=kind)
 
 
 def _call(builder: Builder, name: str, result: Any, *values: Value) -> Value:
@@ -102,12 +120,12 @@ def _call(builder: Builder, name: str, result: Any, *values: Value) -> Value:
 
 
 def _arithmetic(name: str) -> Callable[..., Value]:
-    return lambda builder, x, y: _stacked(builder, map(getattr(builder, name), _rows(builder, x), _rows(builder, y)))
+    return lambda builder, x, y: _stacked(builder, starmap(getattr(builder, name), _pairs(builder, x, y)))
 
 
 def _comparison(symbol: str) -> Callable[..., Value]:
     def emit(builder: Builder, x: Value, y: Value) -> Value:
-        masks = [builder.icmp_signed(symbol, *pair) for pair in zip(_rows(builder, x), _rows(builder, y), strict=True)]
+        masks = [builder.icmp_signed(symbol, *pair) for pair in _pairs(builder, x, y)]
         masks += [ir.Constant(_MASK, None)] * 2
         for width in (16, 32, 64):
             masks = [_shuffle(builder, masks[i], range(width), masks[i + 1]) for i in range(0, len(masks), 2)]
@@ -117,9 +135,9 @@ def _comparison(symbol: str) -> Callable[..., Value]:
 
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
-    _define(getattr(operator, _name), _arithmetic(_name), _grid, _GridType)
-_define(operator.lshift, _arithmetic("shl"), _grid, _GridType)
-_define(operator.rshift, _arithmetic("ashr"), _grid, _GridType)
+    _define(getattr(operator, _name), _arithmetic(_name), _SAME, _GridType)
+_define(operator.lshift, _arithmetic("shl"), _SAME, _GridType)
+_define(operator.rshift, _arithmetic("ashr"), _SAME, _GridType)
 _define(
     operator.neg,
     lambda builder, x: _stacked(builder, [builder.sub(_ZEROS, r) for r in _rows(builder, x)]),
@@ -149,9 +167,31 @@ def store(builder: Builder, data: Value, index: Value, x: Value) -> None:
 @_instruction(_grid)
 def select(builder: Builder, board: Value, x: Value, y: Value) -> Value:
     """x on the board, and y off it."""
-    mask = builder.bitcast(board, ir.VectorType(ir.IntType(1), 64))
-    masks = [_shuffle(builder, mask, range(8 * i, 8 * i + 8)) for i in range(6)]
+    if _HAS_MASKS:
+        mask = builder.bitcast(board, ir.VectorType(ir.IntType(1), 64))
+        masks = [_shuffle(builder, mask, range(8 * i, 8 * i + 8)) for i in range(6)]
+    else:
+        shifts = [ir.Constant(_ROW, [63 - 8 * i - j for j in range(8)]) for i in range(6)]
+        masks = [builder.icmp_signed("<", builder.shl(_splat(builder, board), shift), _ZEROS) for shift in shifts]
     return _stacked(builder, map(builder.select, masks, _rows(builder, x), _rows(builder, y)))
+
+
+@_instruction(_grid)
+def with_rows(builder: Builder, x: Value, i: Value, first: Value, j: Value, second: Value) -> Value:
+    """x with rows i and j from two grids, in each of which all rows are alike."""
+    if _HAS_MASKS:
+        boards = [builder.shl(_INT(0xFF), builder.mul(index, _INT(8))) for index in (i, j)]
+        return select(builder, boards[0], first, select(builder, boards[1], second, x))
+    slot = _spill(builder, x)
+    for index, grid in ((i, first), (j, second)):
+        builder.store(_rows(builder, grid)[0], _at(builder, slot, index, _ROW))
+    return load(builder, slot, _INT(0))
+
+
+@_instruction(_narrow_grid)
+def narrowed(builder: Builder, x: Value) -> Value:
+    """The low 32 bits. Such a grid has the operators, `row`, `column` and `union`, and multiplies far sooner."""
+    return _stacked(builder, [builder.trunc(r, _narrow_grid.layout.element) for r in _rows(builder, x)])
 
 
 @_instruction(_grid)
@@ -173,21 +213,21 @@ def take_rows(builder: Builder, x: Value, order: Value) -> Value:
     """Row i of the result is the row of x that hexadecimal digit i of `order` names."""
     slot = _spill(builder, x)
     digits = [builder.and_(builder.lshr(order, _INT(4 * i)), _INT(7)) for i in range(6)]
-    return _stacked(builder, [builder.load(_at(builder, slot, digit, _ROW), typ=_ROW) for digit in digits])
+    return _stacked(builder, [_read(builder, slot, digit, _ROW) for digit in digits])
 
 
-@_instruction(_grid)
+@_instruction(_SAME)
 def row(builder: Builder, x: Value, i: Value) -> Value:
     """Row i, copied into every row."""
-    return _stacked(builder, [builder.load(_at(builder, _spill(builder, x), i, _ROW), typ=_ROW)] * 6)
+    return _stacked(builder, [_read(builder, _spill(builder, x), i, x.type.element)] * 6)
 
 
-@_instruction(_grid)
+@_instruction(_SAME)
 def column(builder: Builder, x: Value, j: Value) -> Value:
     """Column j, copied into every column."""
-    slot = _spill(builder, x)
-    entries = [builder.load(_at(builder, slot, builder.add(j, _INT(8 * i)), _INT), typ=_INT) for i in range(6)]
-    return _stacked(builder, [_splat(builder, entry) for entry in entries])
+    slot, kind = _spill(builder, x), x.type.element
+    entries = [_read(builder, slot, builder.add(j, _INT(8 * i)), kind.element) for i in range(6)]
+    return _stacked(builder, [_splat(builder, entry, kind) for entry in entries])
 
 
 def _fold_rows(builder: Builder, x: Value, combine: Callable[[Value, Value], Value]) -> Value:
@@ -219,7 +259,10 @@ def total(builder: Builder, x: Value) -> Value:
 @_instruction(types.int64)
 def union(builder: Builder, x: Value) -> Value:
     """The bitwise or of all lanes."""
-    return _call(builder, "llvm.vector.reduce.or.v8i64", _INT, _fold_rows(builder, x, builder.or_))
+    lane = x.type.element.element
+    return builder.zext(
+        _call(builder, f"llvm.vector.reduce.or.v8{lane}", lane, _fold_rows(builder, x, builder.or_)), _INT
+    )
 
 
 @_instruction(types.int64)

@@ -10,8 +10,8 @@ thread that has swapped its header for `_BUSY`.
 
 import numpy as np
 
-from tcount.engine.algebra.steps import split_step
-from tcount.engine.classes.hashing import SALTS, scramble, stir
+from tcount.engine.algebra.steps import FIRST, SECOND, split_step
+from tcount.engine.classes.hashing import SALTS
 from tcount.engine.machine.jit import Ints, inline, long_kernel
 from tcount.engine.machine.lanes import (
     COLUMN,
@@ -20,15 +20,13 @@ from tcount.engine.machine.lanes import (
     highest_bit,
     load,
     lowest_bit,
-    magnitude,
     prefetch,
     row,
-    row_sums,
-    total,
 )
 
 MAX_PATH = 254
 _BUSY = -1
+_PRIME = 2**61 - 1
 
 
 def path_width(budget: int) -> int:
@@ -50,10 +48,33 @@ def set_step(path: Ints, depth: int, step: int) -> None:
 
 
 @inline
-def coset_hash(a: Grid, b: Grid) -> int:
-    """The same for every signed permutation of the rows."""
-    salts = load(SALTS, 0)
-    return int(total(stir(scramble(magnitude(row_sums(a * row(salts, 0) + b * row(salts, 1)))))))
+def hash_step(hashes: Ints, depth: int, step: int) -> int:
+    """Take the rows' hashes from one depth to the next, and return a hash that no signed permutation of them changes.
+
+    A row's hash is linear in the row, modulo a prime at which dividing by √2 is a rotation of the bits.
+    """
+    i, j, key = FIRST[step], SECOND[step], 0
+    x, y = hashes[depth, i], hashes[depth, j]
+    for k in range(6):
+        hashes[depth + 1, k] = hashes[depth, k]
+    hashes[depth + 1, i], hashes[depth + 1, j] = _over_root2(x + y), _over_root2(x + _PRIME - y)
+    for k in range(6):
+        size = min(hashes[depth + 1, k], _PRIME - hashes[depth + 1, k])
+        key += size ^ size >> 29
+    return int(key * SALTS[0, 0] ^ key)
+
+
+@inline
+def _over_root2(x: int) -> int:
+    x = x - _PRIME if x >= _PRIME else x
+    return x << 30 & _PRIME | x >> 31
+
+
+def new_hashes(budget: int) -> Ints:
+    """For each depth, its rows'. Those of the root are arbitrary, but alike in all walks that share a memo."""
+    hashes = np.empty((budget + 1, 6), np.int64)
+    hashes[0] = SALTS[1, :6] & _PRIME
+    return hashes
 
 
 @inline

@@ -13,7 +13,16 @@ from tcount.engine.algebra.matrix import Matrix, TooDeep, times_root2
 from tcount.engine.algebra.steps import ALL_STEPS, COMMUTING, MAX_EXPONENT, VECTOR, split_step
 from tcount.engine.machine.jit import Bytes, Ints, inline, long_kernel
 from tcount.engine.machine.lanes import highest_bit, load, lowest_bit, store
-from tcount.engine.search.memo import MAX_PATH, coset_hash, expect, is_refuted, path_width, remember, set_step
+from tcount.engine.search.memo import (
+    MAX_PATH,
+    expect,
+    hash_step,
+    is_refuted,
+    new_hashes,
+    path_width,
+    remember,
+    set_step,
+)
 
 
 class Status(Enum):
@@ -55,6 +64,7 @@ class Walk:
         self._root = matrix
         self._state = np.array([0, 0, budget, k1 + slack, meet, quota, order])
         self._matrices = np.empty((budget + 1, 2, 6, 8), np.int64)
+        self._hashes = new_hashes(budget)
         self._stack = np.empty((budget + 1, 6), np.int64)
         self._stack[0] = ALL_STEPS if slack else lowering, lowering, span, slack, 0, 0
         self._path = np.zeros(path_width(budget), np.int64)
@@ -66,8 +76,8 @@ class Walk:
 
     def advance(self, memo: Ints, nodes: int) -> Status:
         """Visit at most this many more nodes."""
-        root = self._root.numerators
-        return Status(_advance(root, self._state, self._matrices, self._stack, self._path, self._cells, memo, nodes))
+        arrays = self._state, self._matrices, self._hashes, self._stack, self._path, self._cells
+        return Status(_advance(self._root.numerators, *arrays, memo, nodes))
 
     def path(self) -> Bytes:
         """The steps to where the walk stopped with `FOUND` or `MET`."""
@@ -86,6 +96,7 @@ def _advance(
     root: Ints,
     state: Ints,
     matrices: Ints,
+    hashes: Ints,
     stack: Ints,
     path: Ints,
     cells: npt.NDArray[np.int32],
@@ -121,9 +132,9 @@ def _advance(
                 continue
 
         nodes += 1
-        a, b = split_step(load(matrices, 2 * depth), load(matrices, 2 * depth + 1), step)
-        key = coset_hash(a, b)
+        key = hash_step(hashes, depth, step)
         expect(memo, key)
+        a, b = split_step(load(matrices, 2 * depth), load(matrices, 2 * depth + 1), step)
         store(matrices, 2 * depth + 2, a)
         store(matrices, 2 * depth + 3, b)
         set_step(path, depth, step)

@@ -1,6 +1,7 @@
 """A request's options as one value, and their ranges."""
 
 import math
+import operator
 from numbers import Integral, Real
 from typing import NamedTuple, get_args
 
@@ -35,6 +36,8 @@ class Options(NamedTuple):
     seed: int = 0
 
     def check(self, settings: Settings) -> None:
+        if all(map(operator.is_, self, _DEFAULTS)):
+            return
         _check_number("time_limit", self.time_limit, 0, math.inf)
         if self.tolerance is not None:
             _check_number("tolerance", self.tolerance, 1e-14, MAX_TOLERANCE)
@@ -55,6 +58,9 @@ class Options(NamedTuple):
     def seconds(self) -> float:
         """The time limit, finite so that it can be stored and added to."""
         return min(self.time_limit, 1e12)
+
+
+_DEFAULTS = Options()
 
 
 def _check_number(name: str, value: object, least: float, most: float) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ _ENTRY_FORMS = 'a number, [re, im], {"re": …, "im": …} or text such as "1j/s
 def matrix_of(value: Any, max_nesting: int) -> Complexes:
     if isinstance(value, np.ndarray) and value.shape in SHAPES and value.dtype.kind in "biufc":
         matrix = np.array(value, complex, order="C")
+    elif parts := _plain_pairs(value):
+        matrix = np.array(parts).view(complex).reshape(4, 4)
     else:
         rows = _rows(value)
         matrix = np.array([[_entry(x, i, j, max_nesting) for j, x in enumerate(row)] for i, row in enumerate(rows)])
@@ -25,6 +28,16 @@ def matrix_of(value: Any, max_nesting: int) -> Complexes:
         i, j = np.argwhere(~np.isfinite(matrix))[0]
         raise InvalidRequest(f"{_where(i, j)} is NaN or infinite. Every entry must be a finite number.")
     return matrix
+
+
+def _plain_pairs(value: Any) -> list[float] | None:
+    """The parts of 4×4 pairs of floats, which is what programs send, and is quick to tell."""
+    items = [value]
+    for size in (4, 4, 2):
+        if set(map(type, items)) != {list} or set(map(len, items)) != {size}:
+            return None
+        items = list(chain.from_iterable(items))
+    return items if set(map(type, items)) == {float} else None
 
 
 def _is_list(value: Any) -> bool:
@@ -57,8 +70,6 @@ def _where(i: int, j: int) -> str:
 
 
 def _entry(value: Any, i: int, j: int, max_nesting: int) -> complex:
-    if type(value) is list and len(value) == 2 and type(value[0]) is type(value[1]) is float:
-        return complex(value[0], value[1])
     if isinstance(value, str):
         check_nesting(value.encode(errors="replace"), max_nesting)
         return read_number(value, _where(i, j))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import openqasm
 from openqasm import ast
 
-from tcount.circuits.circuit import KINDS, Builder, Fence, inverse_of, within_two_turns
+from tcount.circuits.circuit import KINDS, Builder, Fence, Row, inverse_of, within_two_turns
 from tcount.engine.machine.effort import Effort
 from tcount.engine.wires.rows import CX, PHASE, RX
 from tcount.errors import quoted
@@ -169,6 +169,8 @@ class Expansion(Builder):
             self.phase(values[0])
         elif gate.kind >= 0:
             self.rows.append((gate.kind, qubits[0], qubits[-1], values[0] if values else 0.0))
+        elif gate.is_standard and not gate.parameters:
+            self.rows += [(kind, qubits[a], qubits[b], angle) for kind, a, b, angle in _flattened(gate)]
         elif gate.body is not None:
             if not gate.is_standard:
                 self.effort.check()
@@ -183,3 +185,11 @@ class Expansion(Builder):
             self.fence(Fence("idle" if gate.name == "delay" else "opaque", tuple(qubits), text, line=self.line))
         else:
             self.euler(qubits[0], *values)
+
+
+@cache
+def _flattened(gate: Definition) -> list[Row]:
+    expansion = Expansion(Effort())
+    for call in gate.body or ():
+        expansion.add(call, call.qubits)
+    return expansion.rows

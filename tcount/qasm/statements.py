@@ -73,6 +73,8 @@ def parse(source: str, version: int, line: int, max_nesting: int, effort: Effort
         raise too_nested(max_nesting, f"The statement on line {line}") from None
     except (ValueError, OverflowError):
         raise refusal(line, "a number is too long") from None
+    except AssertionError:  # The parser takes a character such as ² for a digit.
+        raise refusal(line, "a number has a character that is no digit from 0 to 9") from None
     parts = [part for node in nodes for part in openqasm.walk(node)] if bodies else []
     for body in (value for part in parts for value in vars(part).values() if isinstance(value, list)):
         if body and isinstance(first := body[0], ast.GateCall) and first.name.name.startswith(_ESCAPE * 2):

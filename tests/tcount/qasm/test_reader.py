@@ -77,6 +77,7 @@ def test_an_opaque_gate_is_kept_as_a_fence():
         ("qubit t;", "name of a standard gate"),
         ("delay[10ns] r;", "not a declared"),
         ("while (c == 1) { foo q; }", "not defined"),
+        ("rz(.²) q[0];", "no digit"),
         ("h $0;", "both declared and physical"),
     ],
 )
