@@ -1,6 +1,5 @@
 """Timing and reporting."""
 
-import os
 import subprocess
 import sys
 import time
@@ -11,6 +10,12 @@ from typing import Any, TypeVar
 R = TypeVar("R")
 
 TCOUNT = [sys.executable, "-m", "tcount"]
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def timed(function: Callable[..., R], *arguments: Any, **options: Any) -> tuple[float, R]:
@@ -20,15 +25,10 @@ def timed(function: Callable[..., R], *arguments: Any, **options: Any) -> tuple[
 
 
 def whole_process(*arguments: object) -> tuple[float, int]:
-    """The seconds and the peak memory in bytes of one `tcount` command."""
-    start = time.perf_counter()
-    with subprocess.Popen(
-        [*TCOUNT, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"tcount {arguments} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024
+    """The seconds and the peak memory in bytes of one `tcount` command. A child of ours would inherit our peak."""
+    command = [sys.executable, "-S", "-c", _LAUNCHER, *TCOUNT, *map(str, arguments)]
+    seconds, peak = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    return float(seconds), int(peak) * 1024
 
 
 def heading(*cells: str) -> None:

@@ -4,6 +4,7 @@ Goals: 33, 65 and 108 T for a random unitary, in five of Qiskit's plain synthese
 """
 
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
 import mpmath
@@ -20,7 +21,7 @@ from benchmarks.measuring import duration, heading, row, timed
 def run(options: Namespace) -> None:
     rng = np.random.default_rng(9)
     tcount.mix("rz(1)", epsilon=0.01)
-    kinds = {
+    kinds: dict[str, Callable[[], Any]] = {
         "one Rz": lambda: np.diag(np.exp([0, 1j * rng.uniform(0, 6)])),
         "one qubit": lambda: unitary_group.rvs(2, random_state=rng),
         "two qubits": lambda: unitary_group.rvs(4, random_state=rng),

@@ -32,6 +32,7 @@ _MOST_WORK, _SPARE = 1.5e9, 5e8
 _LARGEST_BATCH, _BATCHES = 256, 8
 # A search for more T gates than this is mostly in kernels, where threads can run together.
 _WORTH_A_THREAD = 100
+_WORTH_COMPARING = 1500
 
 
 class Block(NamedTuple):
@@ -70,13 +71,18 @@ def best_layout(parts: list[Rows], error: float, tally: Floats, effort: Effort, 
 
 
 def _tolerances(gaps: Floats, error: float) -> list[float]:
-    """One that costs next to nothing, and the one that would be best if all rotations cost the same."""
+    """One that costs next to nothing, and the one that would be best if all rotations cost the same.
+
+    A long circuit gets only the second.
+    """
     spent, left = np.cumsum([0, *gaps / 2]), np.arange(len(gaps), -1, -1)
     is_last_of_its_size = np.append(gaps > np.append(0, gaps[:-1]), True)
     (counts,) = np.nonzero(is_last_of_its_size & (spent < 0.9 * error))
     costs = left[counts] * np.log2(np.maximum(left[counts] / 2, 1) / (error - spent[counts]))
     choices = {counts[spent[counts] < 0.01 * error][-1], counts[costs.argmin()]} if len(counts) else {0}
-    return [float(gaps[count - 1]) if count else 0.0 for count in sorted(choices)]
+    return [
+        float(gaps[count - 1]) if count else 0.0 for count in sorted(choices)[-1 - (len(gaps) <= _WORTH_COMPARING) :]
+    ]
 
 
 def distinct_blocks(layout: Layout, error: float) -> tuple[list[Block], Ints]:

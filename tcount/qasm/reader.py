@@ -25,6 +25,9 @@ from tcount.qasm.sizes import Sizes
 from tcount.qasm.statements import parse, statements_of
 from tcount.qasm.versions import refusal, version_of
 
+# A statement of up to this many gates is expanded as soon as it is read, since its rows are smaller than its tree.
+_SMALL = 32
+
 
 class Limits(Protocol):
     @property
@@ -49,7 +52,7 @@ class _Carried(NamedTuple):
 class _Action(NamedTuple):
     """A statement that is no declaration. A repeated one is the same object, and is expanded once."""
 
-    what: Plain | _Parsed | _Carried
+    what: Plain | _Parsed | _Carried | list[Row]
     size: int
     line: int
 
@@ -142,7 +145,10 @@ class _Reader:
             return None
         try:
             action = _Action(_Parsed(node, source, declared.scope, declared.gates), self._sizes.of(node), line)
+            if action.size <= _SMALL and not isinstance(node, ast.Barrier | ast.For):
+                action = action._replace(what=self._body([node], declared.scope, declared.gates, is_conditioned=False))
         except Unknowable as fault:
+            self.rows.cut(0)
             action = _Action(what := self._carried(node, source, fault), self._size_of(what), line)
         if node is nodes[0] and not hasattr(node, "type") and not isinstance(node, ast.AliasDeclaration):
             known[source] = action
@@ -158,12 +164,14 @@ class _Reader:
     def _size_of(self, what: _Carried) -> int:
         return max(self._declared.heading.width if what.is_everywhere else len(what.fence.qubits), 1)
 
-    def _expand(self, what: Plain | _Parsed | _Carried) -> None:
+    def _expand(self, what: Plain | _Parsed | _Carried | list[Row]) -> None:
         rows = self.rows
         if isinstance(what, Plain):
             if not len(rows.rows) & 255:
                 self._effort.check()
             rows.add_gate(*what)
+        elif isinstance(what, list):
+            rows.rows += what
         elif isinstance(what, _Carried):
             self._add_wide(what.fence, is_everywhere=what.is_everywhere)
         else:
@@ -205,7 +213,9 @@ class _Reader:
                     if is_conditioned:
                         raise Unknowable("a condition inside another is not supported")
                     *conditions, name = condition_of(test, declared.classical, scope, self._version)
-                    bodies = [self._body(statements, scope, gates) for statements in (then, otherwise)]
+                    bodies = [
+                        self._body(statements, scope, gates, is_conditioned=True) for statements in (then, otherwise)
+                    ]
                     self._check_conditioned(bodies[0] + bodies[1], name)
                     for condition, body in zip(conditions, bodies, strict=True):
                         touched = {
@@ -219,11 +229,13 @@ class _Reader:
                         for statement in node.body:
                             self._add(statement, inner, gates, is_conditioned=is_conditioned)
 
-    def _body(self, statements: list[ast.Statement], scope: Scope, gates: dict[str, Definition]) -> list[Row]:
+    def _body(
+        self, statements: list[ast.Statement], scope: Scope, gates: dict[str, Definition], *, is_conditioned: bool
+    ) -> list[Row]:
         start = len(self.rows.rows)
         for statement in statements:
-            self._add(statement, scope, gates, is_conditioned=True)
-        return [row for row in self.rows.cut(start) if row[0] != PHASE]
+            self._add(statement, scope, gates, is_conditioned=is_conditioned)
+        return [row for row in self.rows.cut(start) if row[0] != PHASE or not is_conditioned]
 
     def _check_conditioned(self, rows: list[Row], tested: str) -> None:
         """Each row is written with a test of its own."""
