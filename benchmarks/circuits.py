@@ -21,7 +21,7 @@ from benchmarks.targets import qasm_for, random_word
 
 R = TypeVar("R")
 
-_PYZX_SECONDS = 20
+_PYZX_SECONDS = 10
 
 
 def run(options: Namespace) -> None:
