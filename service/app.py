@@ -29,7 +29,7 @@ _SWITCH_SECONDS = 0.0005
 _GARBAGE_THRESHOLD = 10_000
 
 
-def create_app() -> Gateway:
+def create_app() -> FastAPI:
     settings = ServiceSettings.load()
     work = Work(settings)
 
@@ -59,7 +59,8 @@ def create_app() -> Gateway:
     add_work_routes(app, work)
     add_status_routes(app, work)
     add_page(app)
-    return Gateway(app, settings, app.routes)
+    app.add_middleware(Gateway, settings=settings, routes=app.routes)
+    return app
 
 
 async def _routing_problem(_: Request, error: HTTPException) -> Response:

@@ -21,6 +21,9 @@ def read_matrix(text: str) -> list[list[Value]]:
     """Four rows of four entries, or two of two. Each is a number or a pair."""
     check_size(text)
     text = flattened(without_furniture(text))
+    # Under pandas' header, a blank last column would let the index pass for the first.
+    if (blank := _blank_last_cell(text)) is not None and re.match(r"\s*,0,1(?:,2,3)?\n", text):
+        raise Unreadable(_empty_cell(text, blank))
     failures: list[tuple[tuple[int, int], str]] = []
     small, has_four_rows = None, False
     tried: set[tuple[Token, ...]] = set()
@@ -46,8 +49,8 @@ def read_matrix(text: str) -> list[list[Value]]:
                 has_four_rows |= len(rows) == 4 and 4 in map(len, rows)
     if small and not has_four_rows:
         return small
-    if (blank := _blank_last_cell(text)) is not None:
-        failures.append(((2, 5), f"{_place(text, blank)}: this cell is empty; write 0 for zero."))
+    if blank is not None:
+        failures.append(((2, 5), _empty_cell(text, blank)))
     raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
 
 
@@ -66,11 +69,15 @@ def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
 
 
 def _blank_last_cell(text: str) -> int | None:
-    """In a table that cannot be read, the end of the first line that has the commas of the rest, but ends with one."""
+    """In a table, the end of the first line that has the commas of the rest, but ends with one."""
     lines = [line for line in re.finditer(r"[^\n]*[^\n\s]", text) if "," in line[0]]
     if len({line[0].count(",") for line in lines}) != 1 or re.search(r"[\[{]", text) or len(lines) < 2:
         return None
     return next((line.end() for line in lines if line[0].endswith(",")), None)
+
+
+def _empty_cell(text: str, place: int) -> str:
+    return f"{_place(text, place)}: this cell is empty; write 0 for zero."
 
 
 def _place(text: str, place: int) -> str:

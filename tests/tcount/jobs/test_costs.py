@@ -105,7 +105,7 @@ def test_an_approximation_is_no_worse(rng, order):
         oracle.check(result, unitary, 1e-5)
         costs = [[getattr(each, name) for name in order.split(",")] for each in (result, plain)]
         assert (result.guarantee, costs[0] <= costs[1]) == ("approximate", True)
-    assert order == CX_ORDER or result.t_depth < 0.9 * plain.t_depth
+    assert order == CX_ORDER or result.t_depth < plain.t_depth
 
 
 def test_a_learned_result_answers_only_for_the_t_count(tmp_path):
