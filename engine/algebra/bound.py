@@ -34,8 +34,8 @@ def _eliminated(a: Grid, b: Grid, power: int, place: int) -> tuple[Grid, Grid]:
     column_b = column(a if power & 1 else b, j) >> (power + 1 >> 1)
     pivot_a, pivot_b, row_a, row_b = row(column_a, i), row(column_b, i), row(a, i), row(b, i)
     return (
-        pivot_a * a - column_a * row_a + (pivot_b * b - column_b * row_b << 1),
-        pivot_a * b + pivot_b * a - column_a * row_b - column_b * row_a,
+        a * pivot_a - column_a * row_a + (b * pivot_b - column_b * row_b << 1),
+        b * pivot_a + a * pivot_b - column_a * row_b - column_b * row_a,
     )
 
 

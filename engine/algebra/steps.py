@@ -13,10 +13,12 @@ from itertools import combinations
 import numpy as np
 
 from tcount.engine.machine.jit import inline
-from tcount.engine.machine.lanes import Grid, row, take_rows, with_rows
+from tcount.engine.machine.lanes import Grid, Line, row, take_rows, with_rows
 
 MAX_EXPONENT = 120
 PACKED_EXPONENT = 60
+# Adds 2³¹ to both a and b of a packed entry.
+_OFFSET = -(1 << 63) + (1 << 31)
 
 PAIRS = list(combinations(range(6), 2))
 ALL_STEPS = (1 << len(PAIRS)) - 1
@@ -31,29 +33,29 @@ COMMUTING = np.array([sum(1 << other for other in range(15) if not VECTOR[other]
 
 
 @inline
-def _rows(x: Grid, step: int) -> tuple[Grid, Grid]:
-    both = take_rows(x, FIRST[step] | SECOND[step] << 4)
+def rows_of(x: Grid, step: int) -> tuple[Line, Line]:
+    both = take_rows(x, 1 << FIRST[step] | 256 << SECOND[step])
     return row(both, 0), row(both, 1)
 
 
 @inline
-def _replace_rows(x: Grid, step: int, first: Grid, second: Grid) -> Grid:
+def _replace_rows(x: Grid, step: int, first: Line, second: Line) -> Grid:
     return with_rows(x, FIRST[step], first, SECOND[step], second)
 
 
 @inline
 def split_step(a: Grid, b: Grid, step: int) -> tuple[Grid, Grid]:
-    (ai, aj), (bi, bj) = _rows(a, step), _rows(b, step)
+    (ai, aj), (bi, bj) = rows_of(a, step), rows_of(b, step)
     return _replace_rows(a, step, bi + bj, bi - bj), _replace_rows(b, step, ai + aj >> 1, ai - aj >> 1)
 
 
 @inline
-def _packed_over_root2(x: Grid) -> Grid:
-    b = x << 32 >> 32
-    return (b << 32) + (x - b >> 33)
+def _packed_over_root2(x: Line) -> Line:
+    """b·2³² + a/2. AVX2 cannot shift a 64-bit sign, so a and b are first made positive."""
+    return (x << 32) + (x + _OFFSET >> 33 & (1 << 31) - 1) - (1 << 30)
 
 
 @inline
 def packed_step(x: Grid, step: int) -> Grid:
-    i, j = _rows(x, step)
+    i, j = rows_of(x, step)
     return _replace_rows(x, step, _packed_over_root2(i + j), _packed_over_root2(i - j))

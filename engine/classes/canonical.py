@@ -10,24 +10,25 @@ from typing import NamedTuple
 from tcount.engine.algebra.matrix import Matrix, times_root2
 from tcount.engine.algebra.permutations import compose, invert
 from tcount.engine.algebra.steps import PACKED_EXPONENT
-from tcount.engine.classes.hashing import SALTS, scramble, stir
+from tcount.engine.classes.hashing import SALTS, fold, scramble, spread, stir
 from tcount.engine.machine.jit import Ints, inline, kernel
 from tcount.engine.machine.lanes import (
-    BOARD,
     COLUMN,
     ROW,
     Grid,
+    Line,
     column_sums,
-    count_bits,
     highest_bit,
     load,
     lowest_bit,
     magnitude,
+    ranked,
+    replaced,
     row_sums,
-    select,
     take_rows,
     total,
     transposed,
+    upright,
 )
 
 SIGNATURE_BITS = 63
@@ -79,31 +80,17 @@ def signature_of(form: Grid) -> int:
 
 
 @inline
-def _refined(sizes: Grid, rows: Grid, columns: Grid) -> tuple[Grid, Grid]:
-    columns = columns & ~_HASH | column_sums(stir(sizes + rows)) + columns & _HASH
-    return rows & ~_HASH | row_sums(stir(sizes + columns)) + rows & _HASH, columns
+def _refined(sizes: Grid, rows: Line, columns: Line) -> tuple[Line, Line]:
+    """Each colour gains the sum of stir(size + colour of the crossing line). The sizes come spread already."""
+    columns = columns & ~_HASH | column_sums(fold(sizes + upright(spread(rows)))) + columns & _HASH
+    return rows & ~_HASH | row_sums(fold(sizes + spread(columns))) + rows & _HASH, columns
 
 
 @inline
-def _order(below: int) -> int:
-    """The lines by colour, as digits. Byte i of `below` is the set of lines with a lower colour than line i."""
-    order = 0
-    for i in range(6):
-        order |= i << 4 * count_bits(below >> 8 * i & ROW)
-    return order
-
-
-@inline
-def _lowest_tie(below: int) -> int:
-    """The set of lines that share the lowest colour that is shared, or 0."""
-    by_rank = 0
-    for i in range(6):
-        by_rank |= 1 << 8 * count_bits(below >> 8 * i & ROW) + i
-    for rank in range(5):
-        lines = by_rank >> 8 * rank & ROW
-        if lines & lines - 1:
-            return lines
-    return 0
+def _lowest_tie(ranks: int) -> int:
+    """The set of lines that share the lowest rank that is shared, or 0."""
+    shared = ranks & (ranks | COLUMN << 7) - COLUMN
+    return ranks >> (lowest_bit(shared) & 56) & ROW if shared else 0
 
 
 @inline
@@ -134,32 +121,34 @@ def _precedes(x: Grid, y: Grid) -> int:
 def arranged(x: Grid) -> tuple[Grid, tuple[int, int, int, int]]:
     """The canonical form of a packed matrix, with the row order, column order, row signs and column signs that give it.
 
+    An order is a board, whose row r marks the line that comes r-th.
     The choices among tied lines form a tree, of which `path` names a leaf with one digit for each level.
     """
-    sizes = scramble(magnitude(x))
-    plain_rows, plain_columns = _refined(sizes, row_sums(sizes) & _HASH, x ^ x)
+    sizes, flipped = scramble(magnitude(x)), transposed(x)
+    rows, sizes = row_sums(sizes) & _HASH, spread(sizes)
+    plain_rows, plain_columns = _refined(sizes, rows, rows & 0)
+    plain_row_order, plain_column_order = ranked(plain_rows), ranked(plain_columns)
     best, best_moves, best_path, path = x, (0, 0, 0, 0), -1, 0
     while True:
         rows, columns, level, unfinished = plain_rows, plain_columns, 0, 0
+        row_order, column_order = plain_row_order, plain_column_order
         while True:
-            rows_below, columns_below = transposed(rows) < rows, columns < transposed(columns)
-            if count_bits(rows_below) + count_bits(columns_below) == 30:
+            tied_rows, tied_columns = _lowest_tie(row_order), _lowest_tie(column_order)
+            if not tied_rows | tied_columns:
                 break
-            tied_rows = _lowest_tie(rows_below)
-            tied = tied_rows if tied_rows else _lowest_tie(columns_below)
+            tied = tied_rows if tied_rows else tied_columns
             for _ in range(path >> 4 * level & 15):
                 tied &= tied - 1
             unfinished |= (tied & tied - 1 != 0) << level
             mark = level - 16 << _MARK_SHIFT
-            rows = select(0xFF << 8 * lowest_bit(tied) if tied_rows else 0, mark, rows)
-            columns = select(0 if tied_rows else COLUMN << lowest_bit(tied), mark, columns)
+            rows = replaced(rows, tied & -tied if tied_rows else 0, mark)
+            columns = replaced(columns, 0 if tied_rows else tied & -tied, mark)
             rows, columns = _refined(sizes, rows, columns)
-            level += 1
+            row_order, column_order, level = ranked(rows), ranked(columns), level + 1
 
-        row_order, column_order = _order(rows_below), _order(columns_below)
-        leaf = take_rows(transposed(take_rows(transposed(x), column_order)), row_order)
+        leaf = take_rows(transposed(take_rows(flipped, column_order)), row_order)
         row_signs, column_signs = _signs(leaf)
-        leaf = select((row_signs * ROW ^ column_signs * COLUMN) & BOARD, -leaf, leaf)
+        leaf = replaced(leaf, row_signs * ROW ^ column_signs * COLUMN, -leaf)
         if best_path < 0 or _precedes(leaf, best):
             best, best_moves, best_path = leaf, (row_order, column_order, row_signs, column_signs), path
         elif not (leaf != best):  # noqa: SIM202 - grids compare entry by entry
@@ -174,8 +163,9 @@ def arranged(x: Grid) -> tuple[Grid, tuple[int, int, int, int]]:
 @kernel
 def canonical_moves(numerators: Ints, exponent: int) -> tuple[int, int, int]:
     """`Form.left`, `Form.right` and the signature."""
-    form, (left, columns, row_signs, column_signs) = arranged(pack(numerators, exponent))
+    form, (row_order, column_order, row_signs, column_signs) = arranged(pack(numerators, exponent))
+    left = columns = 0
     for i in range(6):
-        left |= (row_signs >> 8 * i & 1) << 4 * i + 3
-        columns |= (column_signs >> i & 1) << 4 * i + 3
+        left |= (lowest_bit(row_order >> 8 * i) | (row_signs >> 8 * i & 1) << 3) << 4 * i
+        columns |= (lowest_bit(column_order >> 8 * i) | (column_signs >> i & 1) << 3) << 4 * i
     return left, invert(columns), signature_of(form)

@@ -17,10 +17,20 @@ SALTS = np.frombuffer(hashlib.shake_128(b"tcount").digest(48 * 8), "<i8").astype
 
 
 @inline
+def spread(x: Grid) -> Grid:
+    """The first half of `stir`. It is linear, so a sum can be spread term by term."""
+    return x * _ODD
+
+
+@inline
+def fold(x: Grid) -> Grid:
+    return x ^ (x >> 29 & (1 << 35) - 1)
+
+
+@inline
 def stir(x: Grid) -> Grid:
     """A cheap scramble, enough for entries whose low bits already vary."""
-    product = x * _ODD
-    return product ^ (product >> 29 & (1 << 35) - 1)
+    return fold(spread(x))
 
 
 @inline

@@ -7,11 +7,11 @@ step with the first step lowest. Arrays of records have shape (n, 2).
 import numpy as np
 
 from tcount.engine.algebra.matrix import Matrix, TooDeep
-from tcount.engine.algebra.steps import ALL_STEPS, COMMUTING, FIRST, PACKED_EXPONENT, SECOND, packed_step
+from tcount.engine.algebra.steps import ALL_STEPS, COMMUTING, PACKED_EXPONENT, packed_step, rows_of
 from tcount.engine.classes.canonical import SIGNATURE_BITS, arranged, pack, signature_of
 from tcount.engine.classes.hashing import scramble
 from tcount.engine.machine.jit import Bytes, Ints, inline, long_kernel
-from tcount.engine.machine.lanes import ROW, Grid, load, lowest_bit, magnitude, select, store, take_rows, total
+from tcount.engine.machine.lanes import Grid, load, lowest_bit, magnitude, store, total
 
 MAX_DEPTH = 15
 
@@ -86,8 +86,8 @@ def _last_steps(word: int, length: int) -> int:
 @inline
 def _weight(x: Grid, step: int) -> int:
     """Of a step's two rows. No signed permutation changes it."""
-    both = scramble(magnitude(take_rows(x, FIRST[step] | SECOND[step] << 4)))
-    return int(total(select(ROW | ROW << 8, both, 0)))
+    first, second = rows_of(x, step)
+    return int(total(scramble(magnitude(first)) + scramble(magnitude(second))))
 
 
 @inline
