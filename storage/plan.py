@@ -18,7 +18,7 @@ MIB = 2**20
 LEAST_MEMORY = 256 * MIB
 _INTERPRETER = 200 * MIB
 # What a thread holds for each record of its task: input, sorted copy, result, and results that wait their turn.
-_TASK_BYTES_PER_RECORD = 160
+_TASK_BYTES_PER_RECORD = 240
 _LEAST_TASK = 2**14
 _CHILDREN = 10
 
@@ -61,15 +61,20 @@ def estimate(manifest: Manifest, depth: int, threads: int) -> Estimate:
     return Estimate(seconds, table_bytes(sum(sizes)), sizes[-1] * _RUN_BYTES_PER_CLASS)
 
 
+def _for_tasks(memory: int) -> int:
+    """The rest holds a commit, and LMDB's copy of it."""
+    return (memory - _INTERPRETER) * 3 // 4
+
+
 def affordable_threads(memory: int, threads: int) -> int:
     if memory < LEAST_MEMORY:
         raise StorageError(f"The generator needs at least {LEAST_MEMORY // MIB} MiB of memory. Raise --memory.")
-    return min(threads, (memory - _INTERPRETER) // (2 * _LEAST_TASK * _TASK_BYTES_PER_RECORD))
+    return min(threads, _for_tasks(memory) // (_LEAST_TASK * _TASK_BYTES_PER_RECORD))
 
 
 def plan_layer(parents: int, memory: int, threads: int) -> Plan:
     """Small tasks stay in the CPU's cache, but every shard reads from every run. The square root balances the two."""
-    spare, records = memory - _INTERPRETER, parents * _CHILDREN
-    task = min(math.isqrt(records * 4096), spare // 2 // threads // _TASK_BYTES_PER_RECORD)
+    records = parents * _CHILDREN
+    task = min(math.isqrt(records * 4096), _for_tasks(memory) // threads // _TASK_BYTES_PER_RECORD)
     task = max(task, _LEAST_TASK)
-    return Plan(task // _CHILDREN, math.ceil(records / task), min(spare // 8, 8 * MIB))
+    return Plan(task // _CHILDREN, math.ceil(records / task), min((memory - _INTERPRETER) // 8, 8 * MIB))

@@ -11,6 +11,9 @@ from tcount.storage.errors import StorageError
 
 R = TypeVar("R")
 
+# Tasks for each further thread, which keep it busy while the caller waits for a commit to reach the disk.
+_AHEAD = 8
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -23,7 +26,7 @@ class Workers:
         try:
             for argument in arguments:
                 pending.append(self.executor.submit(task, *argument))
-                if len(pending) >= 3 * self.threads - 2:
+                if len(pending) > _AHEAD * (self.threads - 1):
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
