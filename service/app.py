@@ -29,7 +29,7 @@ _SWITCH_SECONDS = 0.0005
 _GARBAGE_THRESHOLD = 10_000
 
 
-def create_app() -> FastAPI:
+def create_app() -> Gateway:
     settings = ServiceSettings.load()
     work = Work(settings)
 
@@ -52,15 +52,18 @@ def create_app() -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         lifespan=lifespan,
-        exception_handlers={HTTPException: _routing_problem},
+        exception_handlers={HTTPException: _routing_problem, Exception: _leave_to_gateway},
         docs_url=None,
         servers=[{"url": "."}],
     )
     add_work_routes(app, work)
     add_status_routes(app, work)
     add_page(app)
-    app.add_middleware(Gateway, settings=settings, routes=app.routes)
-    return app
+    return Gateway(app, settings, app.routes)
+
+
+async def _leave_to_gateway(_: Request, error: Exception) -> Response:
+    raise error
 
 
 async def _routing_problem(_: Request, error: HTTPException) -> Response:

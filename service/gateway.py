@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
+from itertools import starmap
 from urllib.parse import quote_from_bytes
 
 from starlette.requests import ClientDisconnect, Request
@@ -16,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tcount.errors import TCountError, Unauthorized
 from tcount.service import metrics
+from tcount.service.gathering import Gathered
 from tcount.service.responses import problem_response
 from tcount.service.settings import ServiceSettings
 
@@ -30,7 +32,8 @@ class Gateway:
     """Routes leave a word for the log in `scope["outcome"]`."""
 
     def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Iterable[BaseRoute]) -> None:
-        self._app, self._logs, self._prefix = app, settings.access_log, settings.prefix.rstrip("/")
+        self._app, self._prefix = app, settings.prefix.rstrip("/")
+        self._access_log = Gathered(_write_lines) if settings.access_log else None
         self._routes = {route.path: route for route in routes if isinstance(route, Route)}
         self._key = settings.api_key.get_secret_value().encode() if settings.api_key else None
 
@@ -70,8 +73,8 @@ class Gateway:
                 response.headers["WWW-Authenticate"] = 'Basic realm="tcount"'  # So that a browser asks for the key.
             await response(scope, receive, watched)
         finally:
-            if self._logs:
-                _write_line(scope, status, time.perf_counter() - start)
+            if self._access_log:
+                self._access_log.add((scope, status, time.perf_counter() - start))
         return None
 
 
@@ -95,11 +98,13 @@ def _described(client: str, method: str, path: bytes) -> str:
     return f"{quote_from_bytes(client.encode(), ':')} {method} {quote_from_bytes(path, '/%')}"
 
 
-def _write_line(scope: Scope, status: int, seconds: float) -> None:
+def _line(scope: Scope, status: int, seconds: float) -> str:
+    client = scope["client"][0][:45] if scope.get("client") else "-"
+    request = _described(client, scope["method"], scope["raw_path"][:200])
+    return f"{_timestamp(int(time.time()))} {request} {status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms\n"
+
+
+def _write_lines(requests: list[tuple[Scope, int, float]]) -> None:
     """Written directly: a record of the `logging` module would add a tenth to the time of a table hit."""
-    request = _described(
-        scope["client"][0][:45] if scope.get("client") else "-", scope["method"], scope["raw_path"][:200]
-    )
-    outcome = f"{status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms"
     with suppress(OSError):
-        sys.stderr.write(f"{_timestamp(int(time.time()))} {request} {outcome}\n")
+        sys.stderr.write("".join(starmap(_line, requests)))

@@ -7,6 +7,8 @@ from typing import Any
 
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 
+from tcount.service.gathering import Gathered
+
 _BUCKETS = [round(base * 10.0**power, 6) for power in range(-4, 2) for base in (1, 1.5, 2, 3, 5, 7)]
 _REQUESTS = Counter("tcount_requests", "HTTP requests.", ["route", "status"])
 _RESULTS = Counter("tcount_results", "Circuits returned, by where they came from.", ["source"])
@@ -19,18 +21,31 @@ def _series(metric: Counter, *labels: object) -> Counter:
     return metric.labels(*labels)
 
 
-def count_request(route: str, status: int, seconds: float | None) -> None:
-    _series(_REQUESTS, route, status).inc()
-    if seconds is not None:
+def _increase(counts: list[tuple[Any, ...]]) -> None:
+    for series, times in Tally(counts).items():
+        _series(*series).inc(times)
+
+
+def _observe(latencies: list[float]) -> None:
+    for seconds in latencies:
         _LATENCY.observe(seconds)
 
 
+_counts, _latencies = Gathered(_increase), Gathered(_observe)
+
+
+def count_request(route: str, status: int, seconds: float | None) -> None:
+    _counts.add((_REQUESTS, route, status))
+    if seconds is not None:
+        _latencies.add(seconds)
+
+
 def count_result(source: str) -> None:
-    _series(_RESULTS, source).inc()
+    _counts.add((_RESULTS, source))
 
 
 def count_error(code: str) -> None:
-    _series(_ERRORS, code).inc()
+    _counts.add((_ERRORS, code))
 
 
 def exposition() -> bytes:

@@ -1,11 +1,13 @@
 """JSON responses, and the one place where errors become statuses."""
 
+from functools import cache
 from typing import Any
 
 from pydantic_core import to_json
 from starlette.responses import Response
 
 from tcount.errors import Busy, TCountError, Unauthorized
+from tcount.results import Gate, Result, response_of
 
 PROBLEM = "application/problem+json"
 _HEADERS: dict[type[TCountError], dict[str, str]] = {
@@ -15,13 +17,25 @@ _HEADERS: dict[type[TCountError], dict[str, str]] = {
 
 
 def json_response(content: Any) -> Response:
-    return Response(to_json(content), media_type="application/json")
+    """Bytes are JSON already."""
+    return Response(content if isinstance(content, bytes) else to_json(content), media_type="application/json")
 
 
-def problem_of(error: TCountError) -> dict[str, Any]:
+@cache
+def _gate_json(gate: Gate) -> bytes:
+    return to_json(gate._asdict())
+
+
+def result_json(result: Result) -> bytes:
+    """`result.to_dict()` as JSON, without an object for each gate."""
+    gates = b",".join(map(_gate_json, result.gates))
+    return to_json(response_of(result, [])).replace(b'"gates":[]', b'"gates":[%b]' % gates, 1)
+
+
+def problem_json(error: TCountError) -> bytes:
     """A detail may quote a user's text, which need not be valid Unicode."""
-    return error.to_dict() | {"detail": error.detail.encode(errors="replace").decode()}
+    return to_json(error.to_dict() | {"detail": error.detail.encode(errors="replace").decode()})
 
 
 def problem_response(error: TCountError) -> Response:
-    return Response(to_json(problem_of(error)), error.status, _HEADERS.get(type(error)), PROBLEM)
+    return Response(problem_json(error), error.status, _HEADERS.get(type(error)), PROBLEM)

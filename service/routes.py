@@ -2,7 +2,6 @@
 
 import asyncio
 from pathlib import Path
-from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.openapi.docs import get_swagger_ui_html
@@ -16,7 +15,7 @@ from tcount.results import Result
 from tcount.service import metrics, schemas
 from tcount.service.bodies import M, parse, read_body
 from tcount.service.openapi import described, refusals
-from tcount.service.responses import json_response, problem_of
+from tcount.service.responses import json_response, problem_json, result_json
 from tcount.service.work import Work
 from tcount.storage.table import Table
 
@@ -47,7 +46,7 @@ def add_work_routes(app: FastAPI, work: Work) -> None:
     async def synthesize_batch(request: Request) -> Response:
         """Many requests at once, answered in order. They share the server's time limit."""
         results = await work.batch(request, (await asked(schemas.BatchRequest, request)).requests)
-        return json_response({"results": [_counted(result) for result in results]})
+        return json_response(b'{"results":[%b]}' % b",".join(map(_counted, results)))
 
     @app.post("/distance", **described(schemas.DistanceRequest, schemas.DistanceResponse))
     async def distance(request: Request) -> Response:
@@ -130,9 +129,9 @@ def add_page(app: FastAPI) -> None:
     app.mount("/page", StaticFiles(directory=_PAGE))
 
 
-def _counted(outcome: Result | TCountError) -> dict[str, Any]:
+def _counted(outcome: Result | TCountError) -> bytes:
     if isinstance(outcome, TCountError):
         metrics.count_error(outcome.code)
-        return problem_of(outcome)
+        return problem_json(outcome)
     metrics.count_result(outcome.source)
-    return outcome.to_dict()
+    return result_json(outcome)

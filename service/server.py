@@ -26,6 +26,7 @@ def serve(settings: ServiceSettings) -> None:
             workers=settings.workers,
             access_log=False,
             server_header=False,
+            http="tcount.service.gathering:Protocol",
             ws="none",
             timeout_graceful_shutdown=round(settings.grace) + _LAST_SECONDS,
             timeout_worker_healthcheck=30,

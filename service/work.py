@@ -17,6 +17,7 @@ from tcount.jobs.synthesis import Pending
 from tcount.jobs.targets import Target, read_either
 from tcount.results import Distance, Mixture, Optimized, Result
 from tcount.service.bodies import validate
+from tcount.service.gathering import Lockstep
 from tcount.service.pools import Pool
 from tcount.service.schemas import (
     DistanceRequest,
@@ -55,12 +56,19 @@ class Work:
         self.long_reading = Pool("long reading", settings.searches, settings.queue)
         self.searching = Pool("search", settings.searches, settings.queue, gives_way=True)
         self.pools = self.reading, self.long_reading, self.searching
+        self._lockstep = Lockstep()
 
     async def synthesize(self, request: Request, asked: SynthesizeRequest, body_size: int) -> Result:
         value = asked.unitary
         is_name = isinstance(value, str) and len(value) < _LIGHT_TEXT and ";" not in value
         if body_size <= _LIGHT_BODY and (is_name or isinstance(value, list)):
-            begun = self._begin(asked)
+            await self._lockstep.join()
+            pending = self._identified(asked)
+            await self._lockstep.wait()
+            pending = self._looked_up(pending)
+            await self._lockstep.wait()
+            begun = synthesis.settled(pending)
+            await self._lockstep.wait()
         else:
             begun = await self._read(request, lambda stop: self._begin(asked, stop))
         if isinstance(begun, Result):
@@ -148,13 +156,18 @@ class Work:
         done = await self.reading.run(request, briefly)
         return done[0] if done else await self.long_reading.run(request, read)
 
-    def _begin(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Result | Pending:
+    def _begin(self, asked: SynthesizeRequest, stop: threading.Event) -> Result | Pending:
+        return synthesis.settled(self._looked_up(self._identified(asked, stop)))
+
+    def _identified(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Pending:
         seconds = self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT)
         options = Options(
             asked.qubit_order, asked.tolerance, asked.epsilon, seconds, asked.form, asked.minimize, asked.gate_set
         )
-        begun = synthesis.begin(self.resources, asked.unitary, asked.qasm, options, stop)
-        return begun if isinstance(begun, Result) else synthesis.try_briefly(self.resources, begun)
+        return synthesis.identified(self.resources, asked.unitary, asked.qasm, options, stop)
+
+    def _looked_up(self, pending: Pending) -> Pending:
+        return synthesis.tried_briefly(self.resources, synthesis.looked_up(self.resources, pending))
 
     def _seconds(self, asked: float | None, usual: float) -> float:
         most = self.settings.max_time_limit

@@ -42,14 +42,18 @@ _DAMAGE = (
 )
 
 
+def _checksum(key: bytes, contents: bytes) -> bytes:
+    return xxhash.xxh3_64_digest(contents, xxhash.xxh3_64_intdigest(key))
+
+
 def seal(key: bytes, contents: bytes) -> bytes:
-    return xxhash.xxh3_64_digest(contents, seed=xxhash.xxh3_64_intdigest(key)) + contents
+    return _checksum(key, contents) + contents
 
 
 def unseal(key: bytes, value: bytes) -> bytes | None:
     """The contents, or None if they or the key have changed."""
     contents = value[SEAL_BYTES:]
-    return contents if seal(key, contents) == value else None
+    return contents if _checksum(key, contents) == value[:SEAL_BYTES] else None
 
 
 class Stamp(NamedTuple):

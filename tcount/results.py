@@ -58,7 +58,9 @@ def _qasm2(body: str, qubit_count: int) -> str:
 
 def _definitions(body: str, phase_gate: str) -> str:
     """Neither version's library has controlled-S."""
-    used = [pair for pair in (("cs", "pi/2"), ("csdg", "-pi/2")) if f"{pair[0]} " in body] if "cs" in body else ()
+    if "cs" not in body:
+        return ""
+    used = [pair for pair in (("cs", "pi/2"), ("csdg", "-pi/2")) if f"{pair[0]} " in body]
     return "".join(f"gate {name} a,b {{ {phase_gate}({angle}) a,b; }}\n" for name, angle in used)
 
 
@@ -144,9 +146,7 @@ class Result(_WithPauliForm):
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        body = "".join(map(_statement, self.gates))
-        texts = {"qasm": _qasm2(body, self.qubit_count), "qasm3": self._qasm3(body)}
-        return self._fields() | {"gates": _objects_from(self.gates)} | texts
+        return response_of(self, _objects_from(self.gates))
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Result":
@@ -196,6 +196,13 @@ class Result(_WithPauliForm):
             f"Error {self.error:.1e}, global phase {round(self.global_phase, 9) + 0:.6g}, "
             f"qubit order {self.qubit_order}, from {self.source}"
         )
+
+
+def response_of(result: Result, gates: list[dict[str, Any]]) -> dict[str, Any]:
+    """The HTTP response, with these objects for the gates. The service has a quicker way to write them."""
+    body, response = "".join(map(_statement, result.gates)), result._fields()
+    response.update(gates=gates, qasm=_qasm2(body, result.qubit_count), qasm3=result._qasm3(body))
+    return response
 
 
 @dataclass(frozen=True, kw_only=True)

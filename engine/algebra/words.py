@@ -40,8 +40,7 @@ class Word:
 
     def permuted(self, left: int = IDENTITY, right: int = IDENTITY) -> "Word":
         """left·self·right, for signed permutations."""
-        steps, clifford = carried(self.steps, right)
-        return Word(steps, compose(left, compose(self.clifford, clifford)))
+        return Word(*_permuted(self.steps, self.clifford, left, right))
 
     def inverse(self) -> "Word":
         return Word(*carried(self.steps[::-1].copy(), invert(self.clifford)))
@@ -65,6 +64,12 @@ def carried(steps: Bytes, clifford: int) -> tuple[Bytes, int]:
     for i in range(len(steps)):
         result[i], clifford = carry(steps[i], clifford)
     return result, clifford
+
+
+@kernel
+def _permuted(steps: Bytes, clifford: int, left: int, right: int) -> tuple[Bytes, int]:
+    steps, right = carried(steps, right)
+    return steps, compose(left, compose(clifford, right))
 
 
 @kernel

@@ -21,6 +21,8 @@ FRAME_ROWS = np.array([sum(1 << row for row in rows) for rows in combinations(ra
 TRADES = 3 - np.bitwise_count(FRAME_ROWS[:, None] & FRAME_ROWS).astype(np.int64)
 """The fewest between two frames."""
 
+_NUMBER = np.zeros(64, np.int64)
+_NUMBER[FRAME_ROWS] = range(len(FRAME_ROWS))
 _START, _ALL_ROWS = 0b000111, 0b111111
 # How many heads, none ahead of another on every row, are kept for one frame. More than 3 are rare.
 _RIVALS = 6
@@ -88,10 +90,10 @@ def route_of(steps: Bytes, clifford: int) -> Bytes:
     goal = 1 << (digit(clifford, 0) & 7) | 1 << (digit(clifford, 1) & 7) | 1 << (digit(clifford, 2) & 7)
 
     # The queue is a ring of heads. `history` holds 64·parent + frame for every state that ever entered it.
-    route, rivals = np.empty(2 * len(steps) + 3, np.uint8), np.full((64, _RIVALS, 6), -1, np.int64)
+    route, rivals = np.empty(2 * len(steps) + 3, np.uint8), np.full((len(FRAME_ROWS), _RIVALS, 6), -1, np.int64)
     queue, history, heads = np.empty((_RING, 6), np.int64), [_START], start.copy()
     _run_local_steps(steps, following, _START, _ALL_ROWS, heads, route, -1)
-    _is_progress(heads, rivals, _START)
+    _is_progress(heads, rivals, _NUMBER[_START])
     for i in range(6):
         queue[0, i] = heads[i]
     state, arrived = 0, goal == _START and _is_done(heads, len(steps))
@@ -102,7 +104,7 @@ def route_of(steps: Bytes, clifford: int) -> Bytes:
                 for i in range(6):
                     heads[i] = queue[state & _RING - 1, i]
                 _run_local_steps(steps, following, frame, VECTOR[trade], heads, route, -1)
-                if _is_progress(heads, rivals, frame):
+                if _is_progress(heads, rivals, _NUMBER[frame]):
                     for i in range(6):
                         queue[len(history) & _RING - 1, i] = heads[i]
                     history.append(64 * state + frame)

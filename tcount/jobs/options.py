@@ -1,7 +1,6 @@
 """A request's options as one value, and their ranges."""
 
 import math
-import operator
 from numbers import Integral, Real
 from typing import NamedTuple, get_args
 
@@ -36,7 +35,7 @@ class Options(NamedTuple):
     seed: int = 0
 
     def check(self, settings: Settings) -> None:
-        if all(map(operator.is_, self, _DEFAULTS)):
+        if [*map(type, self)] == _DEFAULT_TYPES and self == _DEFAULTS:
             return
         _check_number("time_limit", self.time_limit, 0, math.inf)
         if self.tolerance is not None:
@@ -61,6 +60,7 @@ class Options(NamedTuple):
 
 
 _DEFAULTS = Options()
+_DEFAULT_TYPES = [*map(type, _DEFAULTS)]
 
 
 def _check_number(name: str, value: object, least: float, most: float) -> None:

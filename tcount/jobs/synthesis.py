@@ -46,25 +46,43 @@ def synthesize(resources: Resources, unitary: Any, qasm: str | None, options: Op
 def begin(
     resources: Resources, unitary: Any, qasm: str | None, options: Options, stop: threading.Event | None = None
 ) -> Result | Pending:
-    """Bad input is refused here, and a table hit is answered."""
+    return settled(looked_up(resources, identified(resources, unitary, qasm, options, stop)))
+
+
+def identified(
+    resources: Resources, unitary: Any, qasm: str | None, options: Options, stop: threading.Event | None = None
+) -> Pending:
+    """Bad input is refused here."""
     started = time.perf_counter()
     options.check(resources.settings)
     request = Request(read_either(unitary, qasm, options, resources.settings, stop), options, started)
-    identity = _identify(request)
-    if options.gate_set == "clifford+cs":
-        return Pending(request, identity, None)
+    return Pending(request, _identity(request), None)
+
+
+def looked_up(resources: Resources, pending: Pending) -> Pending:
+    request, identity, _ = pending
+    if identity.matrix is None or request.options.gate_set == "clifford+cs":
+        return pending
     with table_errors:
-        found = None if identity.matrix is None else exact.look_up(identity.matrix, identity.word, resources.table())
-    return _settled(Pending(request, identity, found))
+        return Pending(request, identity, exact.look_up(identity.matrix, identity.word, resources.table()))
 
 
-def try_briefly(resources: Resources, pending: Pending) -> Result | Pending:
-    """The result, if a search of under a millisecond finds it. That is quicker than a queue."""
+def tried_briefly(resources: Resources, pending: Pending) -> Pending:
+    """With the answer, if a search of under a millisecond finds it. That is quicker than a queue."""
     if not isinstance(pending.found, Problem):
         return pending
     with table_errors:
-        answer = exact.search_briefly(pending.found, resources.table())
-    return pending if answer is None else _settled(pending._replace(found=answer))
+        return pending._replace(found=exact.search_briefly(pending.found, resources.table()) or pending.found)
+
+
+def settled(pending: Pending) -> Result | Pending:
+    """The result, if there is an answer that no approximation can beat."""
+    request, identity, found = pending
+    if request.options.minimize != "t_count":
+        return pending
+    if not isinstance(found, Answer) or _cheaper_may_be_near(len(found.word), request.options.epsilon):
+        return pending
+    return _emit_exact(request, identity, found) or pending._replace(found=None)
 
 
 def finish(resources: Resources, pending: Pending, stop: threading.Event | None = None) -> Result:
@@ -84,7 +102,7 @@ def finish(resources: Resources, pending: Pending, stop: threading.Event | None 
     return result
 
 
-def _identify(request: Request) -> Identity:
+def _identity(request: Request) -> Identity:
     target, options = request.target, request.options
     if target.word is not None:
         word = target.word.cancelled()
@@ -94,16 +112,6 @@ def _identify(request: Request) -> Identity:
     if matrix is None and options.epsilon is None and options.gate_set == "clifford+t":
         raise not_exact(target.unitary, tolerance)
     return Identity(matrix, None, tolerance)
-
-
-def _settled(pending: Pending) -> Result | Pending:
-    """The result, if there is an answer that no approximation can beat."""
-    request, identity, found = pending
-    if request.options.minimize != "t_count":
-        return pending
-    if not isinstance(found, Answer) or _cheaper_may_be_near(len(found.word), request.options.epsilon):
-        return pending
-    return _emit_exact(request, identity, found) or pending._replace(found=None)
 
 
 def _cheaper_may_be_near(t_count: int, epsilon: float | None) -> bool:

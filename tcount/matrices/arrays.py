@@ -31,13 +31,16 @@ def matrix_of(value: Any, max_nesting: int) -> Complexes:
 
 
 def _plain_pairs(value: Any) -> list[float] | None:
-    """The parts of 4×4 pairs of floats, which is what programs send, and is quick to tell."""
+    """The parts of 4×4 pairs of numbers, which is what programs send, and is quick to tell."""
     items = [value]
     for size in (4, 4, 2):
         if set(map(type, items)) != {list} or set(map(len, items)) != {size}:
             return None
         items = list(chain.from_iterable(items))
-    return items if set(map(type, items)) == {float} else None
+    try:
+        return [*map(float, items)] if set(map(type, items)) <= {float, int} else None
+    except OverflowError:
+        return None
 
 
 def _is_list(value: Any) -> bool:

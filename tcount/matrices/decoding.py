@@ -81,8 +81,8 @@ def array_of(data: bytes) -> Any:
 
 def check_nesting(text: bytes, most: int) -> None:
     """Refuse brackets nested deeper than a parser should follow."""
-    changes = np.frombuffer(text.translate(_DEPTH_CHANGES, _NOT_BRACKETS), np.int8)
-    if len(changes) > most and changes.cumsum(dtype=np.int32).max() > most:
+    changes = text.translate(_DEPTH_CHANGES, _NOT_BRACKETS)
+    if len(changes) > most and np.frombuffer(changes, np.int8).cumsum(dtype=np.int32).max() > most:
         raise too_nested(most)
 
 

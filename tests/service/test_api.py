@@ -23,6 +23,7 @@ def problem(response, status, code):
     [
         {"unitary": CH.tolist()},
         {"unitary": oracle.pairs(CH)},
+        {"unitary": [[[int(x) if x in (0, 1) else x, 0] for x in row] for row in CH.real.tolist()]},
         {"unitary": [[{"re": x} for x in row] for row in CH]},
         {"unitary": [[1, 0, 0, 0], [0, "1", [0, 0], 0], [0, 0, "1/sqrt(2)", R], [0, 0, {"re": R, "im": 0}, "-√.5"]]},
         {"unitary": "ch"},

@@ -183,7 +183,7 @@ def test_a_request_that_waits_looks_its_class_up_once(own_table, monkeypatch):
     resources, asked = Resources(Settings(table=own_table)), []
     monkeypatch.setattr(exact, "canonical_form", lambda matrix: asked.append(matrix) or canonical_form(matrix))
     pending = synthesis.begin(resources, oracle.qasm_of(case_with(60, 66)), None, Options(time_limit=0))
-    synthesis.finish(resources, synthesis.try_briefly(resources, pending))
+    synthesis.finish(resources, synthesis.tried_briefly(resources, pending))
     assert len(asked) == 1
 
 

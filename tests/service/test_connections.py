@@ -1,0 +1,68 @@
+import json
+import socket
+from contextlib import ExitStack
+from http.client import HTTPResponse
+
+import httpx
+
+import tcount
+
+NAMES = ["ch", "cs", "swap", "qft", "no_such_gate", "rz(0.1)"]
+
+
+def request_for(name, headers=""):
+    return f"POST /synthesize HTTP/1.1\r\nHost: x\r\n{headers}Content-Length: {len(name)}\r\n\r\n{name}".encode()
+
+
+def connected(server):
+    return socket.create_connection(("127.0.0.1", httpx.URL(server.url).port), timeout=120)
+
+
+def everything_from(connection):
+    with connection.makefile("rb") as stream:
+        return stream.read()
+
+
+def bodies_in(answers):
+    parts = [answer.partition(b"\r\n\r\n")[2] for answer in answers.split(b"HTTP/1.1 ")]
+    return [json.loads(part) for part in parts if part]
+
+
+def expected(name):
+    try:
+        return tcount.synthesize(name).to_dict() | {"elapsed_ms": None}
+    except tcount.TCountError as error:
+        return error.to_dict() | {"elapsed_ms": None}
+
+
+def test_pipelined_requests_are_answered_in_order_before_the_connection_closes(server):
+    with connected(server) as connection:
+        connection.sendall(b"".join(map(request_for, NAMES)) + request_for("ch", "Connection: close\r\n"))
+        answers = bodies_in(everything_from(connection))
+    assert [answer | {"elapsed_ms": None} for answer in answers] == [expected(name) for name in [*NAMES, "ch"]]
+
+
+def test_a_client_that_waits_to_send_its_body_is_told_to(server):
+    head, _, body = request_for("ch", "Expect: 100-continue\r\nConnection: close\r\n").partition(b"\r\n\r\n")
+    with connected(server) as connection:
+        connection.sendall(head + b"\r\n\r\n")
+        assert connection.recv(100).startswith(b"HTTP/1.1 100 ")
+        connection.sendall(body)
+        assert bodies_in(everything_from(connection))[0]["t_count"] == 2
+
+
+def test_a_crowd_gets_its_own_answers_and_is_counted(server):
+    def total():
+        return sum(server.http.get("/stats").json()["requests"]["by_source"].values())
+
+    before, names = total(), 5 * NAMES
+    with ExitStack() as stack:
+        connections = [stack.enter_context(connected(server)) for _ in names]
+        for _ in range(3):
+            for name, connection in zip(names, connections, strict=True):
+                connection.sendall(request_for(name))
+            for name, connection in zip(names, connections, strict=True):
+                with HTTPResponse(connection) as response:
+                    response.begin()
+                    assert json.load(response) | {"elapsed_ms": None} == expected(name)
+    assert total() - before == 3 * sum("t_count" in expected(name) for name in names)
