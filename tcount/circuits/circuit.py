@@ -3,7 +3,6 @@
 Its gates are h, s, sdg, t, tdg, x, y, z, cx, rx, ry and rz. Any other operation is a *fence*, which is kept as it is.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from tcount.engine.algebra.gates import GATES, TDG, T
 from tcount.engine.machine.jit import Bytes, Floats
 from tcount.engine.wires.rows import (
     CX,
+    EIGHTH,
     FENCE,
     INVERSE,
     MEASURE,
@@ -63,7 +63,7 @@ class Circuit:
 
     def lowered_size(self) -> int:
         """Its rows, once each rotation by whole eighths of a turn has become gates."""
-        kinds, eighths = self.rows["kind"], np.rint(self.rows["angle"] / (math.pi / 4) % 8).astype(int) % 8
+        kinds, eighths = self.rows["kind"], np.rint(self.rows["angle"] / EIGHTH % 8).astype(int) % 8
         exact = is_free(self.rows) & (gaps_of(self.rows) <= ROUNDING) & (eighths % 4 > 0)
         more = exact * (np.isin(eighths, (3, 5)) + 2 * (kinds == RX) + 4 * (kinds == RY))
         return int((kinds != PHASE).sum() + more.sum())
@@ -132,8 +132,7 @@ def is_free(rows: Rows) -> Rows:
 
 def gaps_of(rows: Rows) -> Floats:
     """How far each row's angle is from whole eighths of a turn."""
-    eighth = math.pi / 4
-    return np.asarray(np.abs(rows["angle"] - np.rint(rows["angle"] / eighth) * eighth))
+    return np.asarray(np.abs(rows["angle"] - np.rint(rows["angle"] / EIGHTH) * EIGHTH))
 
 
 def _lowered(rows: Rows) -> Rows:

@@ -36,10 +36,13 @@ class Draft:
     def has_rotations(self) -> bool:
         return any(is_free(part).any() for part in self.parts)
 
-    def error_left(self, epsilon: float) -> float:
+    def check_rounding(self, epsilon: float) -> None:
         if (spent := error_in(self.tally)) > 0.9 * epsilon:
             raise InvalidRequest(f"The input's own rounding comes to {spent:.2g}. Raise `epsilon` above that.")
-        return (epsilon - spent) * (1 - 1e-12)
+
+    def error_left(self, epsilon: float) -> float:
+        self.check_rounding(epsilon)
+        return (epsilon - error_in(self.tally)) * (1 - 1e-12)
 
     def finished(self, parts: list[Rows], tally: Floats) -> tuple[Circuit, float]:
         """The circuit with these parts, and the phase that it lacks."""
@@ -96,8 +99,10 @@ def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) 
         replacements = blocks.within_error(distinct, blocks.approximated, error, effort, work)
         parts = blocks.filled(layout.parts, choices, replacements, tally)
         parts[0] = simplified(parts[0], 0.0, tally, effort, searches=False)
-    elif draft.error_left(epsilon) and not tally[TALLY_SNAPPED]:
-        tally[TALLY_NOISE] *= tally[TALLY_NOISE] > _EQUAL / 100
+    else:
+        draft.check_rounding(epsilon)
+        if not tally[TALLY_SNAPPED] and tally[TALLY_NOISE] <= _EQUAL / 100:
+            tally[TALLY_NOISE] = 0
     return draft.finished(parts, tally)
 
 

@@ -47,7 +47,6 @@ def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits:
         builder.euler(qubits[0], *map(float, operation.params or (0, 0, 0)))
     elif is_standard:
         if any(abs(angle) > 13 for angle in operation.params):
-            operation = operation.to_mutable()
             operation = operation.base_class(*(within_two_turns(float(angle)) for angle in operation.params))
         _add_circuit(builder, operation.definition, qubits)
     elif isinstance(operation, UnitaryGate):
