@@ -63,6 +63,7 @@ def create_app() -> Gateway:
 
 
 async def _leave_to_gateway(_: Request, error: Exception) -> Response:
+    """Starlette would send a plain 500 before it passes the error on."""
     raise error
 
 

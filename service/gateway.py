@@ -24,6 +24,8 @@ from tcount.service.settings import ServiceSettings
 _OPEN_PATHS = ("/", "/health")
 _OPEN_FOLDER = "/page/"
 _CLIENT_LEFT = 499
+# In a pipe, a longer write could be cut by another worker's.
+_ATOMIC_BYTES = 4096
 
 _log = logging.getLogger("tcount")
 
@@ -107,4 +109,10 @@ def _line(scope: Scope, status: int, seconds: float) -> str:
 def _write_lines(requests: list[tuple[Scope, int, float]]) -> None:
     """Written directly: a record of the `logging` module would add a tenth to the time of a table hit."""
     with suppress(OSError):
-        sys.stderr.write("".join(starmap(_line, requests)))
+        lines = ""
+        for line in starmap(_line, requests):
+            if len(lines) + len(line) > _ATOMIC_BYTES:
+                sys.stderr.write(lines)
+                lines = ""
+            lines += line
+        sys.stderr.write(lines)

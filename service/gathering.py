@@ -11,9 +11,12 @@ from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 T = TypeVar("T")
 
+# Twice what a lookup takes in lockstep.
+_LOOKUP_TURNS = 12
+
 
 class Gathered(Generic[T]):
-    """Items that are handled at the start of the next turn. So what is added before a response is handled before it."""
+    """Items that are handled together, in the next turn."""
 
     def __init__(self, handle: Callable[[list[T]], None]) -> None:
         self._handle = handle
@@ -45,33 +48,43 @@ class Lockstep:
             await asyncio.sleep(0)
 
     def _count(self, arrivals: list[None]) -> None:
+        """A request cannot see those behind it, so it goes by the last turn that had any."""
         self._is_crowded = len(arrivals) > 1
 
 
 class _Transport:
+    """A transport whose writes wait for the next turn."""
+
     def __init__(self, transport: asyncio.Transport) -> None:
-        self._transport, writes = transport, Gathered(self._send)
-        self.write, self.flush, self.is_closing = writes.add, writes.flush, transport.is_closing
+        self._transport, self._writes = transport, Gathered(self._send)
+        self.write = self._writes.add
+        self.is_closing = transport.is_closing
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._transport, name)
 
     def close(self) -> None:
-        self.flush()
+        self._writes.flush()
         self._transport.close()
 
     def _send(self, pieces: list[bytes]) -> None:
         if not self.is_closing():
-            self._transport.writelines(pieces)
+            self._transport.write(b"".join(pieces))
 
 
 class Protocol(HttpToolsProtocol):
     """Uvicorn's, but it sends a response's head and body in one packet."""
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        self._gathering = _Transport(transport)
-        super().connection_made(cast(asyncio.Transport, self._gathering))
+        super().connection_made(cast(asyncio.Transport, _Transport(transport)))
 
-    def eof_received(self) -> None:
-        """The loop closes the connection next."""
-        self._gathering.flush()
+    def eof_received(self) -> bool:  # type: ignore[override]
+        """A client that sends no more counts as gone, but only after a lookup's answer has had time to reach it."""
+        self._close_after(_LOOKUP_TURNS)
+        return True
+
+    def _close_after(self, turns: int) -> None:
+        if turns:
+            self.loop.call_soon(self._close_after, turns - 1)
+        else:
+            self.transport.close()

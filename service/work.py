@@ -65,10 +65,10 @@ class Work:
             await self._lockstep.join()
             pending = self._identified(asked)
             await self._lockstep.wait()
-            pending = self._looked_up(pending)
+            pending = self._found_quickly(pending)
             await self._lockstep.wait()
             begun = synthesis.settled(pending)
-            await self._lockstep.wait()
+            await self._lockstep.wait()  # Writing the response is a stage too.
         else:
             begun = await self._read(request, lambda stop: self._begin(asked, stop))
         if isinstance(begun, Result):
@@ -157,7 +157,7 @@ class Work:
         return done[0] if done else await self.long_reading.run(request, read)
 
     def _begin(self, asked: SynthesizeRequest, stop: threading.Event) -> Result | Pending:
-        return synthesis.settled(self._looked_up(self._identified(asked, stop)))
+        return synthesis.settled(self._found_quickly(self._identified(asked, stop)))
 
     def _identified(self, asked: SynthesizeRequest, stop: threading.Event | None = None) -> Pending:
         seconds = self._seconds(asked.time_limit, DEFAULT_TIME_LIMIT)
@@ -166,7 +166,7 @@ class Work:
         )
         return synthesis.identified(self.resources, asked.unitary, asked.qasm, options, stop)
 
-    def _looked_up(self, pending: Pending) -> Pending:
+    def _found_quickly(self, pending: Pending) -> Pending:
         return synthesis.tried_briefly(self.resources, synthesis.looked_up(self.resources, pending))
 
     def _seconds(self, asked: float | None, usual: float) -> float:

@@ -1,6 +1,6 @@
 """One request for a circuit, in stages: read, identify, look up, search or approximate, emit.
 
-`begin` runs the stages that never take long, and `finish` the rest. The service queues a request between the two.
+`begin` runs the stages that never take long, and `finish` the rest. The service queues a request before `finish`.
 """
 
 import math

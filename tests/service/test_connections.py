@@ -1,11 +1,14 @@
 import json
+import select
 import socket
 from contextlib import ExitStack
 from http.client import HTTPResponse
+from types import SimpleNamespace
 
 import httpx
 
 import tcount
+from tcount.service.gateway import _write_lines
 
 NAMES = ["ch", "cs", "swap", "qft", "no_such_gate", "rz(0.1)"]
 
@@ -51,6 +54,16 @@ def test_a_client_that_waits_to_send_its_body_is_told_to(server):
         assert bodies_in(everything_from(connection))[0]["t_count"] == 2
 
 
+def test_a_client_that_has_no_more_to_send_gets_its_hit_even_in_a_crowd(server):
+    for _ in range(5):
+        with ExitStack() as stack:
+            connections = [stack.enter_context(connected(server)) for _ in range(30)]
+            for connection in connections:
+                connection.sendall(request_for("ch"))
+                connection.shutdown(socket.SHUT_WR)
+            assert [bodies_in(everything_from(connection))[0]["t_count"] for connection in connections] == 30 * [2]
+
+
 def test_a_crowd_gets_its_own_answers_and_is_counted(server):
     def total():
         return sum(server.http.get("/stats").json()["requests"]["by_source"].values())
@@ -66,3 +79,11 @@ def test_a_crowd_gets_its_own_answers_and_is_counted(server):
                     response.begin()
                     assert json.load(response) | {"elapsed_ms": None} == expected(name)
     assert total() - before == 3 * sum("t_count" in expected(name) for name in names)
+
+
+def test_a_crowds_log_lines_are_written_whole_and_fit_a_pipe(monkeypatch):
+    writes = []
+    monkeypatch.setattr("sys.stderr", SimpleNamespace(write=writes.append))
+    _write_lines([({"method": "GET", "raw_path": b"/%d" % n}, 404, 0.0) for n in range(500)])
+    assert all(len(text) <= select.PIPE_BUF and text.endswith("\n") for text in writes)
+    assert [line.split()[3] for line in "".join(writes).splitlines()] == [f"/{n}" for n in range(500)]
