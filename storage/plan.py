@@ -17,7 +17,7 @@ _RUN_BYTES_PER_CLASS = 18
 MIB = 2**20
 LEAST_MEMORY = 256 * MIB
 _INTERPRETER = 200 * MIB
-# What a thread holds for each record of its task: input, sorted copy, result, and results that wait their turn.
+# What a thread holds for each record of its task: input, sorted copy, result, and its `_AHEAD` results that wait.
 _TASK_BYTES_PER_RECORD = 240
 _LEAST_TASK = 2**14
 _CHILDREN = 10

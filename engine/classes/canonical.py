@@ -89,7 +89,7 @@ def _refined(sizes: Grid, rows: Line, columns: Line) -> tuple[Line, Line]:
 @inline
 def _lowest_tie(ranks: int) -> int:
     """The set of lines that share the lowest rank that is shared, or 0."""
-    shared = ranks & (ranks | COLUMN << 7) - COLUMN
+    shared = ranks & (ranks | COLUMN << 7) - COLUMN  # Each byte less its lowest bit. Its top bit stops a borrow.
     return ranks >> (lowest_bit(shared) & 56) & ROW if shared else 0
 
 
@@ -124,8 +124,8 @@ def arranged(x: Grid) -> tuple[Grid, tuple[int, int, int, int]]:
     An order is a board, whose row r marks the line that comes r-th.
     The choices among tied lines form a tree, of which `path` names a leaf with one digit for each level.
     """
-    sizes, flipped = scramble(magnitude(x)), transposed(x)
-    rows, sizes = row_sums(sizes) & _HASH, spread(sizes)
+    hashes, flipped = scramble(magnitude(x)), transposed(x)
+    rows, sizes = row_sums(hashes) & _HASH, spread(hashes)
     plain_rows, plain_columns = _refined(sizes, rows, rows & 0)
     plain_row_order, plain_column_order = ranked(plain_rows), ranked(plain_columns)
     best, best_moves, best_path, path = x, (0, 0, 0, 0), -1, 0

@@ -72,12 +72,7 @@ for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     define(getattr(operator, _name), _arithmetic(_name), same, GridType)
 define(operator.lshift, _arithmetic("shl"), same, GridType)
 define(operator.rshift, _arithmetic("ashr"), same, GridType)
-define(
-    operator.neg,
-    lambda builder, x: stacked(builder, [builder.sub(ZEROS, r) for r in rows_in(builder, x)]),
-    same,
-    GridType,
-)
+define(operator.neg, lambda builder, x: stacked(builder, map(builder.neg, rows_in(builder, x))), same, GridType)
 define(operator.lt, _comparison("<"), types.int64, GridType)
 define(operator.ne, _comparison("!="), types.int64, GridType)
 

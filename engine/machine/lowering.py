@@ -37,7 +37,7 @@ def define(name: Any, emit: Callable[..., Value], result: Any, *patterns: Any) -
     """
 
     def generic(_: Any, kinds: Sequence[Any], __: Any) -> Any:
-        if name is not emit and not _is_grid(kinds[0]):
+        if patterns and not _is_grid(kinds[0]):  # An operator keeps its meaning for everything else.
             return None
         return (result if isinstance(result, types.Type) else result(kinds[0]))(*kinds)
 
