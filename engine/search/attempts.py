@@ -8,6 +8,7 @@ from tcount.engine.algebra.words import Word
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.engine.machine.jit import Ints
 from tcount.engine.search.memo import copy_entries, new_memo, path_width
+from tcount.engine.search.trails import NO_TRAIL, Trail
 from tcount.engine.search.walk import Status, Walk, fits
 
 # Helper threads join a walk only after this many nodes, so a smaller count does not depend on timing.
@@ -33,7 +34,12 @@ class Attempt(NamedTuple):
 
 
 def exhaust(
-    matrix: Matrix, budget: int, effort: Effort, table: Lookup | None = None, most: int | None = None
+    matrix: Matrix,
+    budget: int,
+    effort: Effort,
+    table: Lookup | None = None,
+    most: int | None = None,
+    trail: Trail = NO_TRAIL,
 ) -> Attempt:
     """Find a word of `budget` steps or prove that there is none, given that there is no shorter one.
 
@@ -41,7 +47,7 @@ def exhaust(
     so the leader finds the same first word however much it is helped. The attempt gives up after `most` nodes.
     """
     meet = table.depth if table else 0
-    leader, memo = Walk(matrix, budget, meet=meet), new_memo(budget, 256)
+    leader, memo = Walk(matrix, budget, meet=meet, trail=trail), new_memo(budget, 256)
     helpers: list[Walk] = []
     pool, spare = None, None
     try:
@@ -49,8 +55,8 @@ def exhaust(
             effort.check()
             if pool is None and leader.nodes >= SOLO_NODES and effort.threads > 1:
                 pool = ThreadPoolExecutor(effort.threads - 1)
-                helpers = [Walk(matrix, budget, order=_order(i)) for i in range(effort.threads - 1)]
-            memo = _grown(memo, budget, leader.nodes * (1 + len(helpers)), effort)
+                helpers = [Walk(matrix, budget, order=_order(i), trail=trail) for i in range(effort.threads - 1)]
+            memo = _grown(memo, budget, leader.nodes * (1 + len(helpers)), effort, trail.marks.nbytes)
             running = [(helper, pool.submit(helper.advance, memo, _SLICE)) for helper in helpers if pool]
             status = leader.advance(memo, _SLICE if helpers else _next_slice(leader))
             for helper, future in running:
@@ -69,7 +75,7 @@ def exhaust(
                 if rest is not None:
                     return Attempt(Word.join([rest, Word(path[::-1].copy())]), leader.nodes)
                 if depth < meet:  # The table was replaced by a shallower one, so its miss proves nothing.
-                    return exhaust(matrix, budget, effort, None, most)
+                    return exhaust(matrix, budget, effort, None, most, trail)
     except OutOfTime:
         if spare is None:
             raise
@@ -78,6 +84,14 @@ def exhaust(
         if pool:
             pool.shutdown()
     return Attempt(None, leader.nodes, finished=False)
+
+
+def scouted(matrix: Matrix, budget: int, effort: Effort, marks: int) -> Trail:
+    """The trail for a walk within this budget, given that there is no shorter word. The budget exceeds the bound."""
+    trail = Trail.blank(min(marks, effort.memory // 4))
+    if exhaust(matrix.transposed(), budget - 2, effort, trail=trail).word is not None:
+        raise RuntimeError("a word is shorter than its proved bound; this is a bug in tcount")
+    return trail.to_follow()
 
 
 def guess(matrix: Matrix, budgets: range, quota: int, effort: Effort) -> Attempt:
@@ -106,11 +120,11 @@ def _next_slice(walk: Walk) -> int:
     return min(_SLICE, max(1024, 3 * walk.nodes))
 
 
-def _grown(memo: Ints, budget: int, nodes: int, effort: Effort) -> Ints:
-    """The memo, four times larger if it is crowded and both copies fit in memory."""
+def _grown(memo: Ints, budget: int, nodes: int, effort: Effort, taken: int = 0) -> Ints:
+    """The memo, four times larger if it is crowded and both copies fit in the memory that is not taken."""
     if nodes < _NODES_PER_ENTRY * len(memo):
         return memo
-    entries = min(4 * len(memo), (effort.memory - memo.nbytes) // (8 + 8 * path_width(budget)), 2**31)
+    entries = min(4 * len(memo), (effort.memory - taken - memo.nbytes) // (8 + 8 * path_width(budget)), 2**31)
     if entries < 1.5 * len(memo):
         return memo
     larger = new_memo(budget, entries)

@@ -10,6 +10,7 @@ thread that has swapped its header for `_BUSY`.
 
 import numpy as np
 
+from tcount.engine.algebra.matrix import Matrix
 from tcount.engine.algebra.steps import FIRST, SECOND, split_step
 from tcount.engine.classes.hashing import SALTS
 from tcount.engine.machine.jit import Ints, inline, long_kernel
@@ -27,6 +28,7 @@ from tcount.engine.machine.lanes import (
 MAX_PATH = 254
 _BUSY = -1
 _PRIME = 2**61 - 1
+_ROOT2 = 2**31
 
 
 def path_width(budget: int) -> int:
@@ -70,10 +72,13 @@ def _over_root2(x: int) -> int:
     return x << 30 & _PRIME | x >> 31
 
 
-def new_hashes(budget: int) -> Ints:
-    """For each depth, its rows'. Those of the root are arbitrary, but alike in all walks that share a memo."""
+def new_hashes(budget: int, start: Matrix | None = None) -> Ints:
+    """For each depth, those of the rows of the path's product times `start`."""
     hashes = np.empty((budget + 1, 6), np.int64)
     hashes[0] = SALTS[1, :6] & _PRIME
+    if start is not None:
+        a, b = start.numerators[:, :, :6].astype(object)
+        hashes[0] = (a + b * _ROOT2) @ hashes[0].astype(object) * pow(_ROOT2, -start.exponent, _PRIME) % _PRIME
     return hashes
 
 

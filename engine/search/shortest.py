@@ -10,16 +10,21 @@ from dataclasses import dataclass
 from tcount.engine.algebra.matrix import Matrix, TooDeep
 from tcount.engine.algebra.words import NO_STEPS, Word
 from tcount.engine.machine.effort import Effort, OutOfTime
-from tcount.engine.search.attempts import SOLO_NODES, Attempt, Lookup, exhaust, guess
+from tcount.engine.search.attempts import SOLO_NODES, Attempt, Lookup, exhaust, guess, scouted
 from tcount.engine.search.memo import MAX_PATH
+from tcount.engine.search.trails import LONGEST_TRAIL, NO_TRAIL
 from tcount.engine.search.walk import fits
 
 # Each budget costs about this many times the nodes of the one before.
 _GROWTH = 16
-# Guesses get a share of the nodes that the next proof is expected to take, once that is enough for one.
-_GUESS_SHARE = 4
+# Guesses get a share of the nodes that the next proof would take without a scout.
+_GUESS_SHARE = 16
 _LEAST_GUESS = 10_000
+_WORTH_GUESSING = 40_000
 _WORTH_COMPARING_SIDES = 400
+_WORTH_SCOUTING = 10_000
+# For each expected node. A trail is then about a tenth full.
+_MARKS_PER_NODE = 4
 _PROVED_QUICKLY = 24
 
 
@@ -65,7 +70,7 @@ class Search:
         """Go on until the best word is proved shortest, or none below a given length can exist, or time runs out."""
         with suppress(OutOfTime):
             while self.lower_bound < self._ceiling(below) and fits(self._matrix, self.lower_bound):
-                if self._expected > _GUESS_SHARE * max(self._guessed, _LEAST_GUESS):
+                if self._expected > max(_GUESS_SHARE * self._guessed, _WORTH_GUESSING):
                     self._guess(effort, below)
                 else:
                     self._prove(effort)
@@ -98,9 +103,15 @@ class Search:
         self._guesses += 1
         self._guessed += max(attempt.nodes, self._guessed // 2, _LEAST_GUESS)
 
+    def _exhaust(self, transposed: bool, budget: int, effort: Effort, most: int | None = None) -> Attempt:
+        side, trail = self._side(transposed), NO_TRAIL
+        if self._expected >= _WORTH_SCOUTING and budget <= LONGEST_TRAIL:
+            trail = scouted(side, budget, effort, _MARKS_PER_NODE * self._expected)
+        return exhaust(side, budget, effort, self._table, most, trail)
+
     def _prove(self, effort: Effort) -> None:
         budget = self.lower_bound
-        attempt = exhaust(self._side(self._transposed), budget, effort, self._table)
+        attempt = self._exhaust(self._transposed, budget, effort)
         self._take(attempt, self._transposed)
         if attempt.word is not None:
             return
@@ -109,7 +120,7 @@ class Search:
             self._expected = _GROWTH * max(self._expected, SOLO_NODES)
             return
         if attempt.nodes >= _WORTH_COMPARING_SIDES and self.lower_bound < self._ceiling(MAX_PATH):
-            other = exhaust(self._side(not self._transposed), budget, Effort(), self._table, most=attempt.nodes // 2)
+            other = self._exhaust(not self._transposed, budget, Effort(), most=attempt.nodes // 2)
             if other.finished and other.nodes < attempt.nodes:
                 self._transposed, attempt = not self._transposed, other
         self._expected = _GROWTH * attempt.nodes

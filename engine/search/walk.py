@@ -23,6 +23,7 @@ from tcount.engine.search.memo import (
     remember,
     set_step,
 )
+from tcount.engine.search.trails import NO_TRAIL, Role, Trail, bending_after, is_marked, mark, new_products
 
 
 class Status(Enum):
@@ -35,12 +36,13 @@ class Status(Enum):
 
 
 # The columns of the stack, which has a row for each depth, and the cells of the walk's state.
-_UNTRIED, _LOWERING, _SPAN, _SLACK, _KEY, _ENTERED = range(6)
-_DEPTH, _NODES, _BUDGET, _EXPONENT, _MEET, _QUOTA, _ORDER = range(7)
+_UNTRIED, _LOWERING, _SPAN, _SLACK, _KEY, _ENTERED, _BENDING = range(7)
+_DEPTH, _NODES, _BUDGET, _EXPONENT, _MEET, _QUOTA, _ORDER, _ROLE = range(8)
 
 # A subtree smaller than this is quicker to search again than to confirm.
 _WORTH_REMEMBERING = 4
 _NO_CELLS = np.zeros((0, 0, 0, 0), np.int32)
+_NO_PRODUCTS = new_products(0)
 
 
 def fits(matrix: Matrix, budget: int) -> bool:
@@ -53,20 +55,24 @@ class Walk:
 
     `meet` is the number of steps left at which to ask the table. A `quota` expands only that many nodes in each cell
     (k1, k2, k3, slack), which takes polynomial time and proves nothing. Walks with different `order` try steps in
-    different orders.
+    different orders. A scout lays the `trail`, and a follower skips what the trail refutes.
     """
 
-    def __init__(self, matrix: Matrix, budget: int, *, meet: int = 0, quota: int = 0, order: int = 0) -> None:
+    def __init__(
+        self, matrix: Matrix, budget: int, *, meet: int = 0, quota: int = 0, order: int = 0, trail: Trail = NO_TRAIL
+    ) -> None:
         if not fits(matrix, budget):
             raise TooDeep
         k1, k2, k3, span, lowering = matrix.divisors
         slack = (budget - k1 - k2 - k3) // 2
         self._root = matrix
-        self._state = np.array([0, 0, budget, k1 + slack, meet, quota, order])
+        self._state = np.array([0, 0, budget, k1 + slack, meet, quota, order, trail.role])
         self._matrices = np.empty((budget + 1, 2, 6, 8), np.int64)
-        self._hashes = new_hashes(budget)
-        self._stack = np.empty((budget + 1, 6), np.int64)
-        self._stack[0] = ALL_STEPS if slack else lowering, lowering, span, slack, 0, 0
+        self._hashes = new_hashes(budget, matrix if trail.role is Role.SCOUT else None)
+        self._marks = trail.marks
+        self._products = _NO_PRODUCTS if trail.role is Role.ALONE else new_products(budget)
+        self._stack = np.empty((budget + 1, 7), np.int64)
+        self._stack[0] = ALL_STEPS if slack else lowering, lowering, span, slack, 0, 0, 0
         self._path = np.zeros(path_width(budget), np.int64)
         self._cells = np.zeros([k + slack + 1 for k in (k1, k2, k3, 0)], np.int32) if quota else _NO_CELLS
 
@@ -77,7 +83,7 @@ class Walk:
     def advance(self, memo: Ints, nodes: int) -> Status:
         """Visit at most this many more nodes."""
         arrays = self._state, self._matrices, self._hashes, self._stack, self._path, self._cells
-        return Status(_advance(self._root.numerators, *arrays, memo, nodes))
+        return Status(_advance(self._root.numerators, *arrays, self._products, self._marks, memo, nodes))
 
     def path(self) -> Bytes:
         """The steps to where the walk stopped with `FOUND` or `MET`."""
@@ -100,10 +106,12 @@ def _advance(
     stack: Ints,
     path: Ints,
     cells: npt.NDArray[np.int32],
+    products: Ints,
+    marks: Bytes,
     memo: Ints,
     most: int,
 ) -> int:
-    depth, nodes, budget, exponent, meet, quota, order = state
+    depth, nodes, budget, exponent, meet, quota, order, role = state
     if not nodes:
         a, b = times_root2(load(root, 0), load(root, 1), stack[0, _SLACK])
         store(matrices, 0, a)
@@ -125,14 +133,18 @@ def _advance(
         stack[depth, _UNTRIED] = untried ^ 1 << step
         # A step that is settled here stays settled after one that commutes with it. So does the way back.
         awake = (untried | ~COMMUTING[step]) & ALL_STEPS & ~(1 << step)
-        slack = stack[depth, _SLACK]
+        slack, key = stack[depth, _SLACK], hash_step(hashes, depth, step)
+        if role == Role.SCOUT:
+            mark(marks, key)
         if not stack[depth, _LOWERING] >> step & 1:
             slack -= 1
             if not slack and not steps_in(stack[depth, _SPAN], VECTOR[step]) & COMMUTING[step] & awake:
                 continue
+        is_bent = stack[depth, _BENDING] >> step & 1
+        if is_bent and not slack and depth + 1 < budget and not is_marked(marks, key):
+            continue
 
         nodes += 1
-        key = hash_step(hashes, depth, step)
         expect(memo, key)
         a, b = split_step(load(matrices, 2 * depth), load(matrices, 2 * depth + 1), step)
         store(matrices, 2 * depth + 2, a)
@@ -153,8 +165,14 @@ def _advance(
             break
         if quota:
             cells[k1, k2, k3, slack] += 1
+        bending = 0
+        if role != Role.ALONE:
+            bending = ALL_STEPS if is_bent else bending_after(products, depth, step)
+        if role == Role.SCOUT:
+            untried &= ~bending
         depth += 1
         stack[depth, _UNTRIED], stack[depth, _LOWERING], stack[depth, _SPAN] = untried, lowering, span
         stack[depth, _SLACK], stack[depth, _KEY], stack[depth, _ENTERED] = slack, key, nodes
+        stack[depth, _BENDING] = bending
     state[_DEPTH], state[_NODES] = depth, nodes
     return status.value

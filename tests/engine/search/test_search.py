@@ -78,6 +78,29 @@ def test_the_word_does_not_depend_on_the_threads(monkeypatch):
     assert attempts.exhaust(matrix, 44, Effort(threads=3)).word is None
 
 
+@pytest.mark.parametrize(("threads", "marks"), [(1, 2**20), (3, 2**20), (1, 40)])
+def test_a_trail_never_hides_the_first_word(monkeypatch, rng, table, threads, marks):
+    monkeypatch.setattr(attempts, "SOLO_NODES", 50)
+    monkeypatch.setattr(attempts, "_SLICE", 50)
+    effort = Effort(threads=threads)
+    for number in range(150):
+        matrix, lookup = random_word(rng, int(rng.integers(8, 40))).matrix(), table if number % 2 else None
+        budget, alone = matrix.bound, attempts.exhaust(matrix, matrix.bound, effort)
+        while alone.word is None:
+            budget += 2
+            alone = attempts.exhaust(matrix, budget, effort, lookup if budget > 8 else None)
+            trail = attempts.scouted(matrix, budget, effort, marks)
+            led = attempts.exhaust(matrix, budget, effort, lookup if budget > 8 else None, trail=trail)
+            assert (led.word and led.word.steps.tolist()) == (alone.word and alone.word.steps.tolist())
+
+
+def test_a_trail_spares_most_of_a_deep_proof():
+    matrix = word_of_gates(case_with(60, 66)).matrix()
+    led = attempts.exhaust(matrix, 64, Effort(), trail=attempts.scouted(matrix, 64, Effort(), 2**22))
+    assert led.word is None
+    assert led.nodes < attempts.exhaust(matrix, 64, Effort()).nodes / 2
+
+
 def test_a_tiny_memory_cap_changes_nothing_but_the_work():
     matrix = word_of_gates(case_with(40, 46)).matrix()
     roomy, cramped = (attempts.exhaust(matrix, 46, Effort(memory=memory)) for memory in (2**30, 1))
