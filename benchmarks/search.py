@@ -13,7 +13,7 @@ from benchmarks.targets import qasm_for, unitary_for, word_with_bound
 from tcount.engine.algebra.matrix import Matrix
 from tcount.engine.search.baseline import unpruned_distance
 
-_BOUNDS = (4, 8, 10, 12, 14, 16, 20, 30, 40, 50, 60, 80)
+_BOUNDS = (4, 8, 10, 12, 14, 16, 20, 30, 40, 50, 60, 80, 100)
 _LAST_UNPRUNED, _LAST_MATRIX, _TARGETS = 16, 40, 9
 _NAMES = ("tcount", "the paper's search", "Qiskit")
 

@@ -60,11 +60,15 @@ class Search:
 
     def __init__(self, matrix: Matrix, table: Lookup | None, known: Word | None = None, lower_bound: int = 0) -> None:
         self.best = known if matrix.exponent else Word(NO_STEPS, matrix.as_permutation())
-        self.lower_bound = max(matrix.bound, lower_bound + (lower_bound - matrix.bound) % 2)
+        bound = matrix.bound
+        self.lower_bound = max(bound, lower_bound + (lower_bound - bound) % 2)
         self.nodes = 0
         self._matrix, self._table = matrix, table
         self._transposed = False
-        self._expected = self._guessed = self._guesses = 0
+        self._guessed = self._guesses = 0
+        # The nodes of the next proof. Where earlier ones were made elsewhere, they are those of a typical matrix.
+        raises = (self.lower_bound - bound) // 2
+        self._expected = _GROWTH**raises * bound**3 // 100 if raises else 0
 
     def run(self, effort: Effort, below: int = MAX_PATH) -> None:
         """Go on until the best word is proved shortest, or none below a given length can exist, or time runs out."""
@@ -120,7 +124,7 @@ class Search:
             self._expected = _GROWTH * max(self._expected, SOLO_NODES)
             return
         if attempt.nodes >= _WORTH_COMPARING_SIDES and self.lower_bound < self._ceiling(MAX_PATH):
-            other = self._exhaust(not self._transposed, budget, Effort(), most=attempt.nodes // 2)
+            other = self._exhaust(not self._transposed, budget, effort, most=attempt.nodes // 2)
             if other.finished and other.nodes < attempt.nodes:
                 self._transposed, attempt = not self._transposed, other
         self._expected = _GROWTH * attempt.nodes

@@ -141,6 +141,7 @@ def _advance(
             if not slack and not steps_in(stack[depth, _SPAN], VECTOR[step]) & COMMUTING[step] & awake:
                 continue
         is_bent = stack[depth, _BENDING] >> step & 1
+        # After the last step the product is the scout's root, which has no mark.
         if is_bent and not slack and depth + 1 < budget and not is_marked(marks, key):
             continue
 

@@ -153,3 +153,10 @@ def test_windows_keep_the_matrix_wherever_they_are_stopped(rng, allowed):
     shorter = shortened(word, Checks(allowed))
     assert shorter.matrix() == word.matrix()
     assert len(shorter) < len(word)
+
+
+@pytest.mark.parametrize("proved", [60, 62, 64, 66])
+def test_a_search_goes_on_from_a_bound_that_was_proved_before(proved):
+    matrix = word_of_gates(case_with(60, 66)).matrix()
+    outcome = shortest_word(matrix, Effort(), lower_bound=proved)
+    assert (len(outcome.word), outcome.lower_bound, outcome.word.matrix()) == (66, 66, matrix)
