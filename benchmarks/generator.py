@@ -1,4 +1,4 @@
-"""Whole builds from nothing. Goals: two threads 1.7 times one, and depth 12 in 2 GiB at 17 bytes a class."""
+"""Whole builds from nothing. Goals: two threads 1.8 times one, and depth 12 in 2 GiB at 17 bytes a class."""
 
 import tempfile
 from argparse import Namespace

@@ -1,6 +1,6 @@
 """The service under `wrk`, on loopback.
 
-Goals: table hits at a third of the rate of an empty FastAPI route; a p99 under 50 ms with the search queue full; and
+Goals: table hits at 0.6 of the rate of an empty FastAPI route; a p99 under 50 ms with the search queue full; and
 flat memory over 100,000 requests.
 """
 
