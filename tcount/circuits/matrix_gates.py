@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cossin, hadamard, schur
 
-from tcount.circuits.circuit import ROUNDING, Builder, Row
+from tcount.circuits.circuit import ROUNDING, Builder, Row, inverse_of
 from tcount.circuits.windows import exact_replacement
 from tcount.engine.algebra.gates import ONE_QUBIT, rotation_of
 from tcount.engine.algebra.metric import phase_and_error
@@ -44,6 +44,23 @@ def check_against(builder: Builder, start: int, matrix: Any, qubits: Sequence[in
             builder.error += error * (error > 5 * _NOISE)
             return
     add_matrix(builder, matrix, qubits)
+
+
+def diagonalised(builder: Builder, rows: Sequence[Row], qubits: Sequence[int]) -> tuple[list[Row], list[Row]]:
+    """Rows for a basis and for a diagonal matrix: the inverse of the first, the second and the first make the given."""
+    start, matrix = len(builder.rows), _matrix_of(rows, qubits)
+    triangle, vectors = schur(matrix, output="complex")
+    add_matrix(builder, vectors, qubits)
+    basis, angles = builder.cut(start), np.angle(np.diag(triangle))
+    for first in range(len(qubits)):
+        low, high = angles.reshape(2, -1)
+        _add_multiplexed_turn(builder, "rz", high - low, qubits[first:])
+        angles = (low + high) / 2
+    builder.phase(float(angles[0]))
+    diagonal = builder.cut(start)
+    error = float(np.linalg.norm(_matrix_of(inverse_of(basis) + diagonal + basis, qubits) - matrix, 2))
+    builder.error += error * (error > 5 * _NOISE)
+    return basis, diagonal
 
 
 def _matrix_of(rows: Sequence[Row], qubits: Sequence[int]) -> Complexes:
@@ -91,7 +108,8 @@ def _add_multiplexed_turn(builder: Builder, name: str, angles: Floats, qubits: S
     parts, count = hadamard(len(angles)) @ angles / len(angles), len(angles)
     for n in range(count):
         builder.gate(name, qubits[0], angle=float(parts[n ^ n >> 1]))
-        builder.gate("cx", qubits[-min((n + 1 & ~n).bit_length(), len(qubits) - 1)], qubits[0])
+        if count > 1:
+            builder.gate("cx", qubits[-min((n + 1 & ~n).bit_length(), len(qubits) - 1)], qubits[0])
 
 
 def _add_block(builder: Builder, unitary: Complexes, qubits: Sequence[int]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import cirq
 
 from tcount.circuits.circuit import Builder, Circuit, Fence
+from tcount.circuits.controls import put_under_controls
 from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
@@ -47,6 +48,10 @@ def add_operation(builder: Builder, operation: Any, index: Mapping[Any, int], ig
     elif isinstance(gate, cirq.CZPowGate):
         _add_controlled_phase(builder, where, math.remainder(gate.exponent, 2))
         builder.phase(math.pi * math.remainder(gate.exponent * gate.global_shift, 2))
+    elif isinstance(gate, cirq.ControlledGate):
+        add_operation(builder, gate.sub_gate.on(*operation.qubits[gate.num_controls() :]), index, ())
+        if not put_under_controls(builder, start, where[: gate.num_controls()], gate.control_values.expand()):
+            builder.fence(Fence("opaque", where, operation))
     elif len(where) == 1 or isinstance(gate, cirq.MatrixGate) or (parts := _parts_of(operation)) is None:
         add_matrix(builder, cirq.unitary(operation), where)
     else:

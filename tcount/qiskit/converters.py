@@ -3,22 +3,34 @@
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate, ParameterExpression
-from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, ParameterExpression
+from qiskit.circuit.library import (
+    PauliEvolutionGate,
+    PermutationGate,
+    UGate,
+    UnitaryGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from tcount.circuits.circuit import KINDS, Builder, Circuit, Fence, within_two_turns
+from tcount.circuits.controls import put_under_controls
 from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
 
 _STANDARD = get_standard_gate_name_mapping()
+
+
+class _Controlled(NamedTuple):
+    base: Any
+    values: list[int]
+    """What the first qubits must hold for it to act on the others."""
 
 
 def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
@@ -38,7 +50,7 @@ def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
 def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits: Sequence[Any] = ()) -> None:
     name, start = operation.name, len(builder.rows)
     is_standard = name in _STANDARD and isinstance(operation, _STANDARD[name].base_class)
-    if bits or name in ("barrier", "reset", "delay") or getattr(operation, "is_parameterized", lambda: False)():
+    if bits or name in ("barrier", "reset", "delay") or any(map(_is_unbound, getattr(operation, "params", ()))):
         kind = name if name == "barrier" or (is_standard and name in ("measure", "reset")) else "opaque"
         builder.fence(Fence("idle" if name == "delay" else kind, tuple(qubits), (operation, bits)))
     elif is_standard and name in KINDS:
@@ -51,7 +63,7 @@ def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits:
         _add_circuit(builder, operation.definition, qubits)
     elif isinstance(operation, UnitaryGate):
         add_matrix(builder, operation.to_matrix(), qubits[::-1])
-    else:
+    elif hasattr(operation, "__array__") or not _add_controlled(builder, operation, qubits):
         matrix = _own_matrix(operation)
         if (parts := _parts_of(operation)) is not None:
             _add_circuit(builder, parts, qubits)
@@ -61,8 +73,47 @@ def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits:
             check_against(builder, start, matrix, qubits[::-1])
 
 
+def _is_unbound(value: Any) -> bool:
+    """Qiskit's own `is_parameterized` overlooks the angles of controlled gates."""
+    return isinstance(value, ParameterExpression) and bool(value.parameters)
+
+
+def _add_controlled(builder: Builder, operation: Any, qubits: Sequence[int]) -> bool:
+    """False if it has no controls, or if its base gate's gates are not known."""
+    (base, values), start = _controlled(operation), len(builder.rows)
+    if not values:
+        return False
+    add_operation(builder, base, qubits[len(values) :])
+    return put_under_controls(builder, start, qubits[: len(values)], [values])
+
+
+def _controlled(operation: Any) -> _Controlled:
+    """With all of its controls, however they are nested. They commute with inverses and powers."""
+    if isinstance(operation, AnnotatedOperation):
+        base, values = _controlled(operation.base_op)
+        for modifier in operation.modifiers:
+            if isinstance(modifier, ControlModifier):
+                values = _values_of(modifier) + values
+            else:
+                base = AnnotatedOperation(base, modifier)
+        return _Controlled(base, values)
+    base = operation.base_gate if isinstance(operation, ControlledGate) else None
+    if base is None or operation.num_ctrl_qubits + base.num_qubits != operation.num_qubits:
+        return _Controlled(operation, [])
+    if isinstance(base, UGate) and len(operation.params) == 4:  # The phase of a `CUGate` is not in its base gate.
+        *angles, phase = operation.params
+        (holder := QuantumCircuit(1, global_phase=phase)).u(*angles, 0)
+        base = holder.to_gate()
+    base, values = _controlled(base)
+    return _Controlled(base, _values_of(operation) + values)
+
+
+def _values_of(controls: Any) -> list[int]:
+    return [controls.ctrl_state >> n & 1 for n in range(controls.num_ctrl_qubits)]
+
+
 def _add_circuit(builder: Builder, circuit: Any, qubits: Sequence[int]) -> None:
-    if isinstance(circuit.global_phase, ParameterExpression) and circuit.global_phase.parameters:
+    if _is_unbound(circuit.global_phase):
         builder.fence(Fence("idle", (), (_STANDARD["global_phase"].base_class(circuit.global_phase), ())))
     else:
         builder.phase(float(circuit.global_phase))
@@ -86,15 +137,6 @@ def _own_matrix(operation: Any) -> Any:
     try:
         if hasattr(operation, "__array__") or isinstance(operation, Clifford | AnnotatedOperation | PauliEvolutionGate):
             return Operator(operation).data
-        if isinstance(operation, ControlledGate) and operation.base_gate.num_qubits == (
-            operation.num_qubits - operation.num_ctrl_qubits
-        ):
-            matrix, chosen = (
-                np.eye(2**operation.num_qubits, dtype=complex),
-                slice(operation.ctrl_state, None, 2**operation.num_ctrl_qubits),
-            )
-            matrix[chosen, chosen] = Operator(operation.base_gate).data
-            return matrix
     except (QiskitError, TypeError):
         pass
     return None

@@ -84,3 +84,26 @@ def test_connectivity_is_kept_on_request():
     circuit = cirq.Circuit(cirq.rz(0.3)(a), cirq.rz(0.5)(c), cirq.CNOT(a, b), cirq.CZ(b, c) ** 0.3)
     result = optimize_t_count(circuit, epsilon=1e-3, keep_connectivity=True)
     assert {op.qubits for op in result.all_operations() if len(op.qubits) == 2} == {(a, b), (b, c)}
+
+
+@pytest.mark.parametrize(
+    "values", [[0], [1, (0, 1)], cirq.SumOfProducts([(0, 1, 1), (1, 0, 0)]), [1, 1, 0, 1, 1, 0, 1]]
+)
+@pytest.mark.parametrize(
+    "base",
+    [
+        cirq.X,
+        cirq.ry(1e-5),
+        cirq.FSimGate(1e-9, 1e-5),
+        cirq.MatrixGate(cirq.testing.random_unitary(4, random_state=1)),
+        cirq.GlobalPhaseGate(1j),
+    ],
+)
+def test_nothing_is_rounded_under_controls(base, values):
+    gate = cirq.ControlledGate(base, control_values=values)
+    qubits = cirq.LineQubit.range(cirq.num_qubits(gate))[::-1]
+    state = cirq.testing.random_superposition(2 ** len(qubits), random_state=1)
+    result = optimize_t_count(cirq.Circuit(gate(*qubits)))
+    after = result.final_state_vector(initial_state=state.copy(), qubit_order=qubits, dtype=np.complex128)
+    assert max(len(operation.qubits) for operation in result.all_operations()) <= 2
+    assert np.linalg.norm(after - cirq.unitary(gate) @ state) < 1e-12

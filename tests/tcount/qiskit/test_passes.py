@@ -8,17 +8,22 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import (
     CHGate,
     CPhaseGate,
+    CRZGate,
+    CUGate,
     DiagonalGate,
     HamiltonianGate,
+    MCMTGate,
     PauliEvolutionGate,
     PermutationGate,
+    RYGate,
     RZGate,
     RZZGate,
     UGate,
     UnitaryGate,
+    XGate,
 )
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
+from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_statevector, random_unitary
 from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
 import oracle
@@ -203,3 +208,66 @@ def test_the_plugin_approximates_nothing_for_a_basis_of_rotations():
         distance(transpile(circuit, basis_gates=["rz", "sx", "x", "cx"], optimization_level=2, **plugin), circuit)
         < 1e-9
     )
+
+
+def alone(operation):
+    (circuit := QuantumCircuit(operation.num_qubits)).append(operation, circuit.qubits)
+    return circuit
+
+
+def under_controls(matrix, count, state):
+    whole, chosen = np.eye(len(matrix) << count, dtype=complex), slice(state, None, 2**count)
+    whole[chosen, chosen] = matrix
+    return whole
+
+
+def assert_acts_as(circuit, matrix):
+    result, state = PassManager([TCountOptimization()]).run(circuit), random_statevector(len(matrix), seed=1)
+    assert set(result.count_ops()) <= {*BASIS, "rx", "ry", "rz"}
+    assert np.linalg.norm(state.evolve(result).data - matrix @ state.data) < 1e-12
+
+
+BASES = {
+    "x": XGate(),
+    "almost a whole turn": RYGate(2 * np.pi - 1e-6),
+    "cu, which has a phase": CUGate(0.1, 0.2, 0.3, 0.4),
+    "a weak matrix in a circuit": alone(UnitaryGate(RZZGate(5e-5).to_matrix())).to_gate(),
+    "a random matrix": alone(UnitaryGate(random_unitary(8, seed=1))).to_gate(),
+    "a random circuit": random_circuit(3, 5, seed=1).to_gate(),
+    "two targets": MCMTGate(RYGate(1e-9), 1, 2),
+}
+
+
+@pytest.mark.parametrize("annotated", [False, True])
+@pytest.mark.parametrize(("count", "state"), [(1, 1), (2, 1), (7, 0b1011101)])
+@pytest.mark.parametrize("name", BASES)
+def test_nothing_is_rounded_under_controls(name, count, state, annotated):
+    base = BASES[name]
+    annotated |= (name, count) == ("a random matrix", 7)  # Qiskit would take long over a definition.
+    if name == "two targets" and not annotated:
+        base = alone(base).to_gate()
+    circuit = alone(base.control(count, ctrl_state=state, annotated=annotated))
+    assert_acts_as(circuit, under_controls(Operator(base).data, count, state))
+
+
+def test_controls_nest_with_inverses_and_powers():
+    inner = CRZGate(0.7, ctrl_state=0).control(2, ctrl_state=1, annotated=True).inverse(annotated=True)
+    gate = inner.power(0.5, annotated=True).control(4, ctrl_state=3, annotated=True)
+    assert_acts_as(alone(gate), under_controls(RZGate(-0.35).to_matrix(), 7, 0b0_01_0011))
+
+
+def test_a_controlled_matrix_pays_under_its_controls_only_for_its_eigenvalues():
+    gate = UnitaryGate(random_unitary(4, seed=1)).control(4, annotated=True)
+    assert t_count(PassManager([TCountOptimization(1e-3)]).run(alone(gate))) < 900
+
+
+@pytest.mark.parametrize("annotated", [False, True])
+@pytest.mark.parametrize("count", [1, 6])
+def test_controlled_gates_with_parameters_before_and_after_binding(count, annotated):
+    (inner := QuantumCircuit(2)).rzz(angle := Parameter("angle"), 0, 1)
+    circuit = alone(inner.to_gate().control(count, annotated=annotated))
+    circuit.crz(angle, 0, 1)
+    circuit.crz(-angle, 0, 1)
+    matrix = under_controls(RZZGate(0.3).to_matrix(), count, 2**count - 1)
+    assert_acts_as(circuit.assign_parameters([0.3]), matrix)
+    assert_acts_as(PassManager([TCountOptimization()]).run(circuit).assign_parameters([0.3]), matrix)
