@@ -14,6 +14,7 @@ from tcount.qasm.program import Verbatim
 
 _EVERYWHERE = (ast.Pragma, ast.End, ast.CalibrationBlock)
 _NOWHERE = (ast.SubroutineDefinition, ast.AliasDeclaration, ast.CalibrationDefinition)
+_DECLARATIONS = (ast.AliasDeclaration, ast.ClassicalDeclaration, ast.ConstDeclaration)
 
 
 def carried(node: ast.Statement, source: str, line: int, declared: Declarations) -> Fence:
@@ -58,9 +59,20 @@ def _touched(node: ast.Statement, nodes: list[ast.Node], declared: Declarations)
                 exact.add(id(name))
             case ast.Identifier(word) if word in declared.quantum and id(part) not in exact:
                 whole.add(word)
-    for operand in getattr(node, "qubits", None) or getattr(node, "operands", None) or ():
-        with suppress(Unknowable):
-            declared.qubits(operand, declared.scope)
+    _check_operands(nodes, declared)
     for register in (declared.quantum[word] for word in sorted(whole)):
         qubits.update(dict.fromkeys(range(register.first, register.first + (register.size or 1))))
     return tuple(qubits)
+
+
+def _check_operands(nodes: list[ast.Node], declared: Declarations) -> None:
+    """Each must be declared by now, as a fence cannot stand on later qubits. A block's own names count as variables."""
+    own = [part.variable for part in nodes if isinstance(part, ast.For)]
+    own += [part.name for part in nodes if isinstance(part, _DECLARATIONS)]
+    known, names = declared.scope.constants, {part.name for part in nodes if isinstance(part, ast.Identifier)}
+    constants = {name: known[name] for name in names if name in known} | {name.name: None for name in own}
+    for part in nodes:
+        several = getattr(part, "qubits", getattr(part, "operands", ()))
+        for operand in [part.operand] if isinstance(part, ast.MeasureExpression | ast.Reset) else several:
+            with blaming(part), suppress(Unknowable):
+                declared.qubits(operand, declared.scope._replace(constants=constants))

@@ -137,6 +137,7 @@ def test_typed_constants():
         "switch (n) { case 1 { x q[0]; } default { } }",
         "@bind here\nx q[0];",
         "for int k in [0:n] { x q[0]; }",
+        "for int k in [0:n] { const int m = 1; int j = k; let r = q[0:m]; cx r[j], q[k]; reset q[m]; }",
     ],
 )
 def test_what_cannot_be_optimised_is_a_fence(statement):
@@ -144,6 +145,12 @@ def test_what_cannot_be_optimised_is_a_fence(statement):
     result = tcount.optimize(f"{VERSION_3}{start} t q[0];\n{statement}\ntdg q[0];")
     assert result.qasm.endswith(f"t q[0];\n{statement}\ntdg q[0];\n")
     assert tcount.optimize(result.qasm).qasm == result.qasm
+
+
+@pytest.mark.parametrize("statement", ["x r[0];", "reset r;", "measure r;", "delay[1dt] r;", "x q[k];"])
+def test_a_carried_block_cannot_use_what_is_declared_later(statement):
+    with pytest.raises(tcount.Unreadable, match=r"^Line 2: '[rk]' is not a"):
+        tcount.optimize(f"qubit[2] q; box {{\n{statement} }} qubit r; const int k = 0;")
 
 
 def test_a_fence_stands_only_on_its_own_qubits():
