@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from tcount.circuits.circuit import KINDS, ROUNDING, Builder, Row, inverse_of, within_two_turns
+from tcount.circuits.circuit import KINDS, ROUNDING, Builder, Fence, Row, inverse_of, within_two_turns
 from tcount.circuits.matrix_gates import WIDEST_CHECKED, diagonalised
 from tcount.engine.wires.rows import CX, EIGHTH, NAMES, PHASE, RX, RY, RZ
 
@@ -20,14 +20,15 @@ _TURNS = {
 _TILTS = {"z": [], "x": [(KINDS["h"], 0.0)], "y": [(RX, math.pi / 2)], "h": [(RY, -math.pi / 4)]}
 
 
-def put_under_controls(builder: Builder, start: int, controls: Sequence[int], cases: Iterable[Sequence[int]]) -> bool:
-    """Apply the rows from `start` on only where the controls hold the values of one of the cases.
+def put_under_controls(builder: Builder, start: int, cases: Iterable[Mapping[int, int]], whole: Fence) -> None:
+    """Apply the rows from `start` on only in these disjoint cases, each of which gives the values of some qubits.
 
-    False, with the rows taken back, if a fence is among them.
+    If a fence is among the rows, the whole operation becomes one.
     """
     rows = builder.cut(start)
     if any(kind > PHASE for kind, *_ in rows):
-        return False
+        builder.fence(whole)
+        return
     basis: list[Row] = []
     qubits = sorted({qubit for kind, a, b, _ in rows if kind != PHASE for qubit in (a, b)[: 1 + (kind == CX)]})
     turns = sum(RX <= kind <= RZ and abs(math.remainder(angle, EIGHTH)) > ROUNDING for kind, *_, angle in rows)
@@ -36,9 +37,8 @@ def put_under_controls(builder: Builder, start: int, controls: Sequence[int], ca
         basis, rows = diagonalised(builder, rows, qubits)
     builder.rows += inverse_of(basis)
     for values in cases:
-        _add_controlled(builder, rows, dict(zip(controls, values, strict=True)))
+        _add_controlled(builder, rows, values)
     builder.rows += basis
-    return True
 
 
 def _add_controlled(builder: Builder, rows: Sequence[Row], values: Mapping[int, int]) -> None:

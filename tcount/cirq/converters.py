@@ -50,8 +50,7 @@ def add_operation(builder: Builder, operation: Any, index: Mapping[Any, int], ig
         builder.phase(math.pi * math.remainder(gate.exponent * gate.global_shift, 2))
     elif isinstance(gate, cirq.ControlledGate):
         add_operation(builder, gate.sub_gate.on(*operation.qubits[gate.num_controls() :]), index, ())
-        if not put_under_controls(builder, start, where[: gate.num_controls()], gate.control_values.expand()):
-            builder.fence(Fence("opaque", where, operation))
+        put_under_controls(builder, start, _cases_of(gate.control_values, where), Fence("opaque", where, operation))
     elif len(where) == 1 or isinstance(gate, cirq.MatrixGate) or (parts := _parts_of(operation)) is None:
         add_matrix(builder, cirq.unitary(operation), where)
     else:
@@ -59,6 +58,13 @@ def add_operation(builder: Builder, operation: Any, index: Mapping[Any, int], ig
             add_operation(builder, part, index, ())
         if len(where) <= WIDEST_CHECKED:
             check_against(builder, start, cirq.unitary(operation), where)
+
+
+def _cases_of(values: Any, qubits: Sequence[int]) -> list[dict[int, int]]:
+    """A control that accepts both values is none."""
+    if isinstance(values, cirq.ProductOfSums):
+        return [{qubit: own[0] for qubit, own in zip(qubits, values, strict=False) if len(set(own)) == 1}]
+    return [dict(zip(qubits, case, strict=False)) for case in values.expand()]
 
 
 def _parts_of(operation: Any) -> list[Any] | None:

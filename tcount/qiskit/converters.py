@@ -3,14 +3,13 @@
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier, ParameterExpression
+from qiskit.circuit import AnnotatedOperation, ParameterExpression
 from qiskit.circuit.library import (
     PauliEvolutionGate,
     PermutationGate,
-    UGate,
     UnitaryGate,
     get_standard_gate_name_mapping,
 )
@@ -23,14 +22,9 @@ from tcount.circuits.controls import put_under_controls
 from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
+from tcount.qiskit.controls import controlled_base
 
 _STANDARD = get_standard_gate_name_mapping()
-
-
-class _Controlled(NamedTuple):
-    base: Any
-    values: list[int]
-    """What the first qubits must hold for it to act on the others."""
 
 
 def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
@@ -63,7 +57,11 @@ def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits:
         _add_circuit(builder, operation.definition, qubits)
     elif isinstance(operation, UnitaryGate):
         add_matrix(builder, operation.to_matrix(), qubits[::-1])
-    elif hasattr(operation, "__array__") or not _add_controlled(builder, operation, qubits):
+    elif not hasattr(operation, "__array__") and (controlled := controlled_base(operation)).values:
+        add_operation(builder, controlled.base, qubits[len(controlled.values) :])
+        case = dict(zip(qubits, controlled.values, strict=False))
+        put_under_controls(builder, start, [case], Fence("opaque", tuple(qubits), (operation, bits)))
+    else:
         matrix = _own_matrix(operation)
         if (parts := _parts_of(operation)) is not None:
             _add_circuit(builder, parts, qubits)
@@ -76,40 +74,6 @@ def add_operation(builder: Builder, operation: Any, qubits: Sequence[int], bits:
 def _is_unbound(value: Any) -> bool:
     """Qiskit's own `is_parameterized` overlooks the angles of controlled gates."""
     return isinstance(value, ParameterExpression) and bool(value.parameters)
-
-
-def _add_controlled(builder: Builder, operation: Any, qubits: Sequence[int]) -> bool:
-    """False if it has no controls, or if its base gate's gates are not known."""
-    (base, values), start = _controlled(operation), len(builder.rows)
-    if not values:
-        return False
-    add_operation(builder, base, qubits[len(values) :])
-    return put_under_controls(builder, start, qubits[: len(values)], [values])
-
-
-def _controlled(operation: Any) -> _Controlled:
-    """With all of its controls, however they are nested. They commute with inverses and powers."""
-    if isinstance(operation, AnnotatedOperation):
-        base, values = _controlled(operation.base_op)
-        for modifier in operation.modifiers:
-            if isinstance(modifier, ControlModifier):
-                values = _values_of(modifier) + values
-            else:
-                base = AnnotatedOperation(base, modifier)
-        return _Controlled(base, values)
-    base = operation.base_gate if isinstance(operation, ControlledGate) else None
-    if base is None or operation.num_ctrl_qubits + base.num_qubits != operation.num_qubits:
-        return _Controlled(operation, [])
-    if isinstance(base, UGate) and len(operation.params) == 4:  # The phase of a `CUGate` is not in its base gate.
-        *angles, phase = operation.params
-        (holder := QuantumCircuit(1, global_phase=phase)).u(*angles, 0)
-        base = holder.to_gate()
-    base, values = _controlled(base)
-    return _Controlled(base, _values_of(operation) + values)
-
-
-def _values_of(controls: Any) -> list[int]:
-    return [controls.ctrl_state >> n & 1 for n in range(controls.num_ctrl_qubits)]
 
 
 def _add_circuit(builder: Builder, circuit: Any, qubits: Sequence[int]) -> None:

@@ -107,3 +107,9 @@ def test_nothing_is_rounded_under_controls(base, values):
     after = result.final_state_vector(initial_state=state.copy(), qubit_order=qubits, dtype=np.complex128)
     assert max(len(operation.qubits) for operation in result.all_operations()) <= 2
     assert np.linalg.norm(after - cirq.unitary(gate) @ state) < 1e-12
+
+
+def test_a_control_that_accepts_both_values_costs_nothing():
+    qubits = cirq.LineQubit.range(32)
+    result = optimize_t_count(cirq.Circuit(cirq.ControlledGate(cirq.X, control_values=[(0, 1)] * 30 + [1])(*qubits)))
+    assert [op for op in result.all_operations() if op.gate != cirq.I] == [cirq.CNOT(*qubits[30:])]

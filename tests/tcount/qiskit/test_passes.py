@@ -1,10 +1,11 @@
+import io
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
+from qiskit import QuantumCircuit, qpy, transpile
+from qiskit.circuit import AnnotatedOperation, ControlModifier, Parameter
 from qiskit.circuit.library import (
     CHGate,
     CPhaseGate,
@@ -18,7 +19,9 @@ from qiskit.circuit.library import (
     RYGate,
     RZGate,
     RZZGate,
+    StatePreparation,
     UGate,
+    UniformSuperpositionGate,
     UnitaryGate,
     XGate,
 )
@@ -271,3 +274,35 @@ def test_controlled_gates_with_parameters_before_and_after_binding(count, annota
     matrix = under_controls(RZZGate(0.3).to_matrix(), count, 2**count - 1)
     assert_acts_as(circuit.assign_parameters([0.3]), matrix)
     assert_acts_as(PassManager([TCountOptimization()]).run(circuit).assign_parameters([0.3]), matrix)
+
+
+def saved_and_loaded(circuit):
+    qpy.dump(circuit, file := io.BytesIO())
+    return qpy.load(io.BytesIO(file.getvalue()))[0]
+
+
+@pytest.mark.parametrize(("count", "state"), [(1, 1), (2, 1), (7, 127)])
+def test_a_base_gate_that_is_out_of_date_is_not_believed(count, state):
+    def controlled(gate):
+        return gate.control(count, ctrl_state=state, annotated=False)
+
+    (inner := QuantumCircuit(1)).ry(Parameter("angle"), 0)
+    inner.t(0)
+    circuits = [
+        alone(controlled(inner.assign_parameters([0.9]).to_gate())).reverse_ops(),
+        saved_and_loaded(alone(controlled(alone(StatePreparation([0.6, 0.8j]).inverse()).to_gate()))),
+        saved_and_loaded(alone(controlled(UniformSuperpositionGate(3, 2)))),
+    ]
+    if count < 7:
+        circuits.append(alone(controlled(inner.to_gate()).power(0.5, annotated=True)).assign_parameters([0.9]))
+        reversed_matrix = controlled(UnitaryGate(random_unitary(2, seed=1))).reverse_ops()
+        circuits += alone(reversed_matrix), alone(reversed_matrix.control(1, annotated=False))
+    for circuit in circuits:
+        assert_acts_as(circuit, Operator(circuit).data)
+
+
+def test_a_barrier_under_a_control_keeps_its_gate_whole():
+    (inner := QuantumCircuit(1)).t(0)
+    inner.barrier()
+    circuit = alone(AnnotatedOperation(inner.to_instruction(), ControlModifier(1)))
+    assert PassManager([TCountOptimization()]).run(circuit) == circuit
