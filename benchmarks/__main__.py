@@ -28,6 +28,8 @@ parser.add_argument(
 )
 parser.add_argument("--depth", type=int, default=11, help="for `generator`: the last depth (default: 11)")
 options = parser.parse_args()
+if options.circuits and not any(options.circuits.glob("*.qasm")):
+    parser.error(f"{options.circuits} holds no .qasm file")
 
 with tempfile.TemporaryDirectory() as folder:
     os.environ.update(TCOUNT_TABLE=folder, TCOUNT_LEARNED_SIZE="0")
