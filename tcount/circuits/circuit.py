@@ -114,6 +114,11 @@ def inverse_of(rows: Sequence[Row]) -> list[Row]:
     return [(int(INVERSE[kind]) if kind < CX else kind, a, b, -angle) for kind, a, b, angle in reversed(rows)]
 
 
+def qubits_of(rows: Sequence[Row]) -> tuple[int, ...]:
+    """In the order of their first use."""
+    return tuple(dict.fromkeys(qubit for kind, a, b, _ in rows if a >= 0 for qubit in (a, b)[: 1 + (kind == CX)]))
+
+
 def within_two_turns(angle: float) -> float:
     return float(reduced.py_func(angle))  # type: ignore[attr-defined]
 

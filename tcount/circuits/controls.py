@@ -7,9 +7,22 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from tcount.circuits.circuit import KINDS, ROUNDING, Builder, Fence, Row, inverse_of, within_two_turns
+import numpy as np
+
+from tcount.circuits.circuit import (
+    KINDS,
+    ROUNDING,
+    Builder,
+    Fence,
+    Row,
+    gaps_of,
+    inverse_of,
+    is_free,
+    qubits_of,
+    within_two_turns,
+)
 from tcount.circuits.matrix_gates import WIDEST_CHECKED, diagonalised
-from tcount.engine.wires.rows import CX, EIGHTH, NAMES, PHASE, RX, RY, RZ
+from tcount.engine.wires.rows import CX, NAMES, PHASE, ROW, RX, RY, RZ
 
 # The axis and the angle of each fixed gate. Its phase is half of the angle.
 _TURNS = {
@@ -30,8 +43,8 @@ def put_under_controls(builder: Builder, start: int, cases: Iterable[Mapping[int
         builder.fence(whole)
         return
     basis: list[Row] = []
-    qubits = sorted({qubit for kind, a, b, _ in rows if kind != PHASE for qubit in (a, b)[: 1 + (kind == CX)]})
-    turns = sum(RX <= kind <= RZ and abs(math.remainder(angle, EIGHTH)) > ROUNDING for kind, *_, angle in rows)
+    qubits, array = sorted(qubits_of(rows)), np.array(rows, ROW)
+    turns = np.count_nonzero(gaps_of(array[is_free(array)]) > ROUNDING)
     # With over half the angles of a general matrix, it is cheaper to control the eigenvalues alone.
     if len(qubits) <= WIDEST_CHECKED and 2 * turns > 4 ** len(qubits):
         basis, rows = diagonalised(builder, rows, qubits)

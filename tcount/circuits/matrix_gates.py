@@ -41,7 +41,7 @@ def check_against(builder: Builder, start: int, matrix: Any, qubits: Sequence[in
         if (error := float(np.linalg.norm(cmath.rect(1, phase) * product - matrix, 2))) <= ROUNDING:
             builder.rows += rows
             builder.phase(phase)
-            builder.error += error * (error > 5 * _NOISE)
+            _add_error(builder, error)
             return
     add_matrix(builder, matrix, qubits)
 
@@ -59,8 +59,13 @@ def diagonalised(builder: Builder, rows: Sequence[Row], qubits: Sequence[int]) -
     builder.phase(float(angles[0]))
     diagonal = builder.cut(start)
     error = float(np.linalg.norm(_matrix_of(inverse_of(basis) + diagonal + basis, qubits) - matrix, 2))
-    builder.error += error * (error > 5 * _NOISE)
+    _add_error(builder, error)
     return basis, diagonal
+
+
+def _add_error(builder: Builder, error: float) -> None:
+    """Unless it is only the noise of measuring it."""
+    builder.error += error * (error > 5 * _NOISE)
 
 
 def _matrix_of(rows: Sequence[Row], qubits: Sequence[int]) -> Complexes:
@@ -123,7 +128,7 @@ def _add_block(builder: Builder, unitary: Complexes, qubits: Sequence[int]) -> N
         if not error < ROUNDING:
             raise RuntimeError(f"a matrix gate failed its check, with error {error:.3g}; this is a bug in tcount")
     builder.phase(phase)
-    builder.error += error * (error > 5 * _NOISE)
+    _add_error(builder, error)
 
 
 def _add_rotation(builder: Builder, rotation: Floats, qubits: Sequence[int]) -> None:

@@ -71,8 +71,9 @@ def _check_operands(nodes: list[ast.Node], declared: Declarations) -> None:
     own += [part.name for part in nodes if isinstance(part, _DECLARATIONS)]
     known, names = declared.scope.constants, {part.name for part in nodes if isinstance(part, ast.Identifier)}
     constants = {name: known[name] for name in names if name in known} | {name.name: None for name in own}
+    scope = declared.scope._replace(constants=constants)
     for part in nodes:
         several = getattr(part, "qubits", getattr(part, "operands", ()))
         for operand in [part.operand] if isinstance(part, ast.MeasureExpression | ast.Reset) else several:
             with blaming(part), suppress(Unknowable):
-                declared.qubits(operand, declared.scope._replace(constants=constants))
+                declared.qubits(operand, scope)

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from openqasm import ast
 
-from tcount.circuits.circuit import Fence, Row
+from tcount.circuits.circuit import Fence, Row, qubits_of
 from tcount.engine.machine.effort import Effort, OutOfTime
-from tcount.engine.wires.rows import CX, PHASE, ROW
+from tcount.engine.wires.rows import PHASE, ROW
 from tcount.errors import TimedOut, TooLarge
 from tcount.matrices.decoding import too_nested
 from tcount.qasm.carrying import carried, is_everywhere
@@ -218,11 +218,8 @@ class _Reader:
                     ]
                     self._check_conditioned(bodies[0] + bodies[1], name)
                     for condition, body in zip(conditions, bodies, strict=True):
-                        touched = {
-                            qubit: None for kind, a, b, _ in body for qubit in (a, b)[: 1 + (kind == CX)] if a >= 0
-                        }
-                        if touched:
-                            rows.fence(Fence("if", tuple(touched), condition, np.array(body, ROW), rows.line))
+                        if touched := qubits_of(body):
+                            rows.fence(Fence("if", touched, condition, np.array(body, ROW), rows.line))
                 case ast.For():
                     for value in range_of(node.iterable, scope):
                         inner = declared.inside(node, value, scope)

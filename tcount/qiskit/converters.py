@@ -7,12 +7,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, ParameterExpression
-from qiskit.circuit.library import (
-    PauliEvolutionGate,
-    PermutationGate,
-    UnitaryGate,
-    get_standard_gate_name_mapping,
-)
+from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler.passes import HighLevelSynthesis
