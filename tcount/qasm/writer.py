@@ -21,6 +21,8 @@ def write_qasm(heading: Heading, circuit: Circuit, phase: float = 0.0) -> str:
         lines += [_declaration(kinds[heading.version - 2], register) for register in registers]
     lines += ["// " * (not heading.reads_gphase) + f"gphase({_angle(phase)});"] * (heading.version == 3 and phase != 0)
     lines += _Statements(heading, circuit.fences).of(circuit.rows)
+    if heading.physical and (circuit.rows["a"] < 0).all():  # Only their use declares physical qubits.
+        lines.append(f"{'id' if heading.include else 'i'} ${heading.physical - 1};")
     return "\n".join(lines) + "\n"
 
 

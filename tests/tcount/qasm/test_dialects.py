@@ -82,6 +82,13 @@ def test_braket_gets_its_own_names_back():
     assert result.qasm == "OPENQASM 3.0;\nqubit[2] q;\ncnot q[0],q[1];\nti q[1];\n#pragma braket result state_vector\n"
 
 
+def test_physical_qubits_remain_when_all_their_gates_cancel():
+    written = tcount.optimize(VERSION_3 + "h $1; h $1;").qasm
+    assert tcount.optimize(written).qasm == written
+    assert np.array_equal(Operator(qasm3.loads(written)).data, np.eye(4))
+    assert tcount.optimize("OPENQASM 3.0; t $1; ti $1;").qasm == "OPENQASM 3.0;\ni $1;\n"
+
+
 def test_nothing_crosses_a_pragma():
     assert tcount.optimize("qubit q; t q;\n#pragma braket noise bit_flip(0.1) q\nti q;").after.t_count == 2
 
