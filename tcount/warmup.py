@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tcount.circuits.passes import warm_circuits
 from tcount.engine.costs.orders import warm_orders
 from tcount.engine.machine.jit import can_cache, is_cold
 from tcount.jobs.options import Options
@@ -16,6 +15,7 @@ from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.jobs.synthesis import synthesize
 from tcount.jobs.warming import warm_distance, warm_search
+from tcount.passes.drafts import warm_circuits
 
 _NICENESS = 19
 
@@ -37,7 +37,7 @@ def warm_the_rest() -> None:
 @contextmanager
 def compiling_in_background() -> Iterator[None]:
     """The rest, in a process of its own, which neither holds our GIL nor delays our exit."""
-    if not can_cache() or not any(map(is_cold, ("wires", "lattices", "costs"))):
+    if not can_cache() or not any(map(is_cold, ("circuits", "lattices", "costs"))):
         yield
         return
     command = [sys.executable, "-c", "from tcount.warmup import warm_the_rest; warm_the_rest()"]

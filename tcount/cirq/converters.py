@@ -7,11 +7,11 @@ from typing import Any
 
 import cirq
 
-from tcount.circuits.circuit import Builder, Circuit, Fence
-from tcount.circuits.controls import put_under_controls
-from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
-from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
+from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
+from tcount.passes.circuit import Builder, Circuit, Fence
+from tcount.passes.controls import put_under_controls
+from tcount.passes.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.results import cirq_gate
 
 _POWERS = {"rx": cirq.XPowGate, "ry": cirq.YPowGate, "rz": cirq.ZPowGate}

@@ -6,9 +6,9 @@ from typing import Any
 
 import cirq
 
-from tcount.circuits.circuit import Builder
 from tcount.cirq.converters import add_operation, operations_of
 from tcount.jobs.optimization import optimized_circuit
+from tcount.passes.circuit import Builder
 
 
 @cirq.transformer  # type: ignore[untyped-decorator]

@@ -3,7 +3,6 @@
 import time
 from typing import NamedTuple
 
-from tcount.circuits.pauli_form import two_qubit_form_of
 from tcount.engine.algebra.gates import PER_QUBIT, counts_of, unitary_of
 from tcount.engine.algebra.matrix import Matrix
 from tcount.engine.algebra.metric import phase_and_error
@@ -11,6 +10,7 @@ from tcount.engine.algebra.words import Word
 from tcount.engine.machine.jit import Bytes
 from tcount.jobs.options import Options
 from tcount.jobs.targets import Target, gates_of
+from tcount.passes.pauli_form import two_qubit_form_of
 from tcount.results import Guarantee, Result, Source
 
 # Far above the rounding of any simulation, and far below what a wrong gate does.

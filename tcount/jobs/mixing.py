@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from tcount.circuits.passes import drafted
-from tcount.circuits.pauli_form import gates_in
 from tcount.engine.algebra.gates import counts_of
 from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut, TooLarge
@@ -19,6 +17,8 @@ from tcount.jobs.resources import Resources
 from tcount.jobs.targets import gates_of
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
 from tcount.matrices.rounding import unitary_and_room
+from tcount.passes.drafts import drafted
+from tcount.passes.pauli_form import gates_in
 from tcount.qasm.versions import is_qasm
 from tcount.qasm.writer import write_qasm
 from tcount.results import SAMPLE_WARNING, Mixture, Part, Result, qasm_of
@@ -75,8 +75,8 @@ def _of_matrix(
     resources: Resources, request: synthesis.Pending | Result, options: Options, stop: threading.Event | None
 ) -> Mixture:
     from tcount.approximation.approximate import warm_approximation  # The server starts without these.
-    from tcount.circuits.blocks import Block
-    from tcount.circuits.sampling import checked_blend
+    from tcount.passes.blocks import Block
+    from tcount.passes.sampling import checked_blend
 
     if isinstance(request, synthesis.Pending) and (request.identity.matrix or request.identity.word is not None):
         request = synthesis.finish(resources, request.within(DEFAULT_TIME_LIMIT), stop)
@@ -99,8 +99,8 @@ def _of_matrix(
 
 
 def _of_circuit(resources: Resources, request: optimization.Request, stop: threading.Event | None) -> Mixture:
-    from tcount.circuits.blocks import best_layout  # The server starts without these.
-    from tcount.circuits.sampling import sampler_of
+    from tcount.passes.blocks import best_layout  # The server starts without these.
+    from tcount.passes.sampling import sampler_of
 
     (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
     assert options.epsilon is not None

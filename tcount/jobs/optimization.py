@@ -11,9 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import Circuit
-from tcount.circuits.passes import drafted, optimized, warm_circuits
-from tcount.circuits.pauli_form import pauli_form_of, without_final_measurements
 from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.jobs.options import Options
@@ -21,6 +18,9 @@ from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import read_program
 from tcount.matrices.decoding import read_file, text_of
+from tcount.passes.circuit import Circuit
+from tcount.passes.drafts import drafted, optimized, warm_circuits
+from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
 from tcount.qasm.program import Program
 from tcount.qasm.writer import write_qasm
 from tcount.results import Optimized

@@ -11,15 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import ROUNDING, Circuit, Fence, error_in, is_free, new_tally
-from tcount.circuits.exact import all_merged
-from tcount.circuits.windows import recognised
 from tcount.engine.algebra.gates import CX01, GATES, PER_QUBIT, unitary_of, word_of
 from tcount.engine.algebra.words import Word
+from tcount.engine.circuits.rows import CX, PHASE, TALLY_PHASE, Rows, lowered
+from tcount.engine.circuits.windows import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
-from tcount.engine.wires.rows import CX, PHASE, TALLY_PHASE, Rows, lowered
-from tcount.engine.wires.windows import unitary_on
 from tcount.errors import InvalidRequest, Unreadable, quoted
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
@@ -27,6 +24,9 @@ from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
+from tcount.passes.circuit import ROUNDING, Circuit, Fence, error_in, is_free, new_tally
+from tcount.passes.exact import all_merged
+from tcount.passes.windows import recognised
 from tcount.qasm.program import Program
 from tcount.qasm.versions import is_qasm
 from tcount.results import Gate, QubitOrder

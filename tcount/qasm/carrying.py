@@ -5,7 +5,7 @@ from contextlib import suppress
 import openqasm
 from openqasm import ast
 
-from tcount.circuits.circuit import KINDS, Fence
+from tcount.passes.circuit import KINDS, Fence
 from tcount.qasm.declarations import WORD, Declarations
 from tcount.qasm.definitions import gate_named
 from tcount.qasm.faults import Unknowable, blaming

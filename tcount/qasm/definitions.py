@@ -8,10 +8,10 @@ from typing import NamedTuple
 import openqasm
 from openqasm import ast
 
-from tcount.circuits.circuit import KINDS, Builder, Fence, Row, inverse_of, within_two_turns
+from tcount.engine.circuits.rows import CX, PHASE, RX
 from tcount.engine.machine.effort import Effort
-from tcount.engine.wires.rows import CX, PHASE, RX
 from tcount.errors import quoted
+from tcount.passes.circuit import KINDS, Builder, Fence, Row, inverse_of, within_two_turns
 from tcount.qasm.expressions import CONSTANTS, Formula, Scope, evaluated, formula_of, integer_of
 from tcount.qasm.faults import Invalid, Unknowable, blaming, unsupported
 from tcount.qasm.library import ALIASES, sources

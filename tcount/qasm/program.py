@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tcount.circuits.circuit import Circuit
+from tcount.passes.circuit import Circuit
 
 
 class Register(NamedTuple):

@@ -7,11 +7,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from openqasm import ast
 
-from tcount.circuits.circuit import Fence, Row, qubits_of
+from tcount.engine.circuits.rows import PHASE, ROW
 from tcount.engine.machine.effort import Effort, OutOfTime
-from tcount.engine.wires.rows import PHASE, ROW
 from tcount.errors import TimedOut, TooLarge
 from tcount.matrices.decoding import too_nested
+from tcount.passes.circuit import Fence, Row, qubits_of
 from tcount.qasm.carrying import carried, is_everywhere
 from tcount.qasm.declarations import WORD, Declarations
 from tcount.qasm.definitions import Definition, Expansion, distinct, resolve

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from tcount.circuits.circuit import Circuit, Fence
-from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE, Rows
+from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE, Rows
+from tcount.passes.circuit import Circuit, Fence
 from tcount.qasm.program import Heading, Register, Verbatim
 
 _BRAKET_NAMES = tuple({"sdg": "si", "tdg": "ti", "cx": "cnot"}.get(name, name) for name in NAMES)

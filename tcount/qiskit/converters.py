@@ -12,11 +12,11 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler.passes import HighLevelSynthesis
 
-from tcount.circuits.circuit import KINDS, Builder, Circuit, Fence, within_two_turns
-from tcount.circuits.controls import put_under_controls
-from tcount.circuits.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
-from tcount.engine.wires.rows import CX, MORE, NAMES, PHASE
+from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
+from tcount.passes.circuit import KINDS, Builder, Circuit, Fence, within_two_turns
+from tcount.passes.controls import put_under_controls
+from tcount.passes.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.qiskit.controls import controlled_base
 
 _STANDARD = get_standard_gate_name_mapping()

@@ -56,8 +56,8 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         self.epsilon, self.keep_connectivity = epsilon, keep_connectivity
 
     def run(self, dag: Any) -> Any:
-        from tcount.circuits.circuit import Builder
         from tcount.jobs.optimization import optimized_circuit
+        from tcount.passes.circuit import Builder
         from tcount.qiskit.converters import add_operation, instructions_of
 
         qubits, builder, pairs = list(dag.qubits), Builder(), set()

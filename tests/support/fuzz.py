@@ -10,10 +10,10 @@ from contextlib import suppress
 import atheris
 
 import tcount
-from tcount.circuits.passes import warm_circuits
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.jobs.warming import warm_search
+from tcount.passes.drafts import warm_circuits
 
 os.environ.update(TCOUNT_MAX_GATES="2000")
 warm_circuits(False)

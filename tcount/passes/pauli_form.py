@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import Circuit, is_free, new_tally
-from tcount.circuits.exact import simplified
 from tcount.engine.algebra.gates import GATE_STEP, GATES, T, unitary_of, word_of
 from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.circuits.rows import CX, MEASURE, NAMES, RZ, TALLY_PHASE, Rows
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes
-from tcount.engine.wires.rows import CX, MEASURE, NAMES, RZ, TALLY_PHASE, Rows
 from tcount.errors import InvalidRequest, TooLarge
+from tcount.passes.circuit import Circuit, is_free, new_tally
+from tcount.passes.exact import simplified
 from tcount.results import Gate, Rotation
 
 _MOST_LETTERS = 20_000_000

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from tcount.engine.algebra.gates import H
-from tcount.engine.wires.rows import CX, Rows, cancelled
+from tcount.engine.circuits.rows import CX, Rows, cancelled
 
 
 def pairs_in(parts: list[Rows], given: Collection[tuple[int, int]]) -> set[tuple[int, int]]:

@@ -13,16 +13,16 @@ import numpy as np
 
 from tcount.approximation.approximate import approximate
 from tcount.approximation.structure import slope_of
-from tcount.circuits.circuit import error_in, gaps_of, is_free, new_tally
-from tcount.circuits.exact import simplified
-from tcount.circuits.layouts import Layout, layout_of
-from tcount.circuits.windows import Replacement, with_replacements
 from tcount.engine.algebra.gates import rotation_of
+from tcount.engine.circuits.rows import BLOCK, TALLY_PHASE, Rows, lowered
+from tcount.engine.circuits.windows import blocks_of
 from tcount.engine.machine.effort import Budget, Effort, OutOfTime
 from tcount.engine.machine.jit import Complexes, Floats, Ints
-from tcount.engine.wires.rows import BLOCK, TALLY_PHASE, Rows, lowered
-from tcount.engine.wires.windows import blocks_of
 from tcount.errors import InvalidRequest, TimedOut
+from tcount.passes.circuit import error_in, gaps_of, is_free, new_tally
+from tcount.passes.exact import simplified
+from tcount.passes.layouts import Layout, layout_of
+from tcount.passes.windows import Replacement, with_replacements
 
 # Doubles cannot measure a smaller error, and their rounding may add this much to each block's.
 _LEAST_SHARE, _MARGIN = 1e-13, 1e-14

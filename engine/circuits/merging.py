@@ -9,10 +9,8 @@ import math
 import numpy as np
 
 from tcount.engine.algebra.gates import T
-from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel
-from tcount.engine.machine.lanes import highest_bit
-from tcount.engine.wires.paulis import apply, clashes, find_axis, fingerprint, flip, is_turn, new_state
-from tcount.engine.wires.rows import (
+from tcount.engine.circuits.paulis import apply, clashes, find_axis, fingerprint, flip, is_turn, new_state
+from tcount.engine.circuits.rows import (
     CX,
     EIGHTH,
     GONE,
@@ -28,6 +26,8 @@ from tcount.engine.wires.rows import (
     put_eighths,
     squeeze,
 )
+from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel
+from tcount.engine.machine.lanes import highest_bit
 
 # What is known of each Pauli in the history. The angle is whole eighths and a rest, so that exact ones stay exact.
 _ENTRY = np.dtype(

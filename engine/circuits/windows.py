@@ -7,9 +7,9 @@ import numpy as np
 
 from tcount.engine.algebra.gates import CX01, CX10, PER_QUBIT, ROTATIONS_OF, unitary_of
 from tcount.engine.algebra.recognition import may_be_exact
+from tcount.engine.circuits.rows import BLOCK, CX, ROW, RX, RZ, Rows, is_rotation, put, width_of
 from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints, inline, kernel, long_kernel
 from tcount.engine.machine.lanes import highest_bit
-from tcount.engine.wires.rows import BLOCK, CX, ROW, RX, RZ, Rows, is_rotation, put, width_of
 
 # How many gates a stretch that is exact as a whole may have, unless it starts at its window's first rotation.
 _LONGEST_EXACT = 96

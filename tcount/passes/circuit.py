@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcount.engine.algebra.gates import GATES, TDG, T
-from tcount.engine.machine.jit import Bytes, Floats
-from tcount.engine.wires.rows import (
+from tcount.engine.circuits.rows import (
     CX,
     EIGHTH,
     FENCE,
@@ -28,6 +27,7 @@ from tcount.engine.wires.rows import (
     lowered,
     reduced,
 )
+from tcount.engine.machine.jit import Bytes, Floats
 from tcount.results import Counts
 
 Row = tuple[int, int, int, float]

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy.linalg import cossin, hadamard, schur
 
-from tcount.circuits.circuit import ROUNDING, Builder, Row, inverse_of
-from tcount.circuits.windows import exact_replacement
 from tcount.engine.algebra.gates import ONE_QUBIT, rotation_of
 from tcount.engine.algebra.metric import phase_and_error
+from tcount.engine.circuits.rows import CX, NAMES, PHASE, ROW, RX
+from tcount.engine.circuits.windows import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Complexes, Floats
-from tcount.engine.wires.rows import CX, NAMES, PHASE, ROW, RX
-from tcount.engine.wires.windows import unitary_on
+from tcount.passes.circuit import ROUNDING, Builder, Row, inverse_of
+from tcount.passes.windows import exact_replacement
 
 # Wider than this, a gate's decomposition is not multiplied out.
 WIDEST_CHECKED = 7

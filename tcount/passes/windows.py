@@ -9,13 +9,13 @@ import numpy as np
 from tcount.engine.algebra.gates import PER_QUBIT, counts_of, unitary_of, word_of
 from tcount.engine.algebra.metric import phase_and_error
 from tcount.engine.algebra.words import Word
+from tcount.engine.circuits.rows import RZ, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows
+from tcount.engine.circuits.windows import Windows, distinct_circuits, exact_stretches, replaced, unitary_on, windows_of
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints
 from tcount.engine.search.shortest import short_word, shortest_word
 from tcount.engine.search.windows import shortened
-from tcount.engine.wires.rows import RZ, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows
-from tcount.engine.wires.windows import Windows, distinct_circuits, exact_stretches, replaced, unitary_on, windows_of
 from tcount.matrices.identification import exact_matrix
 
 # Up to this many T gates a proof takes well under a second.

@@ -4,14 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from tcount.circuits.circuit import is_free, new_tally
-from tcount.circuits.windows import Resynthesis, recognised
 from tcount.engine.algebra.gates import TDG, T
+from tcount.engine.circuits.merging import merged
+from tcount.engine.circuits.paulis import renumbered, segments
+from tcount.engine.circuits.rows import CX, RX, RZ, Rows, cancelled
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.engine.machine.jit import Floats
-from tcount.engine.wires.merging import merged
-from tcount.engine.wires.paulis import renumbered, segments
-from tcount.engine.wires.rows import CX, RX, RZ, Rows, cancelled
+from tcount.passes.circuit import is_free, new_tally
+from tcount.passes.windows import Resynthesis, recognised
 
 
 def simplified(rows: Rows, tolerance: float, tally: Floats, effort: Effort, *, searches: bool = True) -> Rows:

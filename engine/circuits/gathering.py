@@ -6,12 +6,12 @@ The Clifford gates all stay. Where a block goes, a few more turn its Paulis onto
 import numpy as np
 
 from tcount.engine.algebra.gates import SDG, H, T
+from tcount.engine.circuits.grouping import BAND, FREE, KIND, PART_OF_FENCE, PLACE, E, Graph
+from tcount.engine.circuits.paulis import anticommutes, apply, is_turn, multiply, new_state
+from tcount.engine.circuits.rows import BLOCK, CX, EIGHTH, INVERSE, MEASURE, MORE, ROW, RX, RY, RZ, Rows, add_phase, put
+from tcount.engine.circuits.windows import turn
 from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints, inline, long_kernel, part
 from tcount.engine.machine.lanes import lowest_bit
-from tcount.engine.wires.grouping import BAND, FREE, KIND, PART_OF_FENCE, PLACE, E, Graph
-from tcount.engine.wires.paulis import anticommutes, apply, is_turn, multiply, new_state
-from tcount.engine.wires.rows import BLOCK, CX, EIGHTH, INVERSE, MEASURE, MORE, ROW, RX, RY, RZ, Rows, add_phase, put
-from tcount.engine.wires.windows import turn
 
 # A Pauli's letter on a qubit is 1 for X, 2 for Z, and 3 for Y.
 _X, _Z, _Y = 1, 2, 3

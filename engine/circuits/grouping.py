@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tcount.engine.algebra.steps import VECTOR
+from tcount.engine.circuits.paulis import apply, clashes, entries_of, find_axis, fingerprint, flip, new_state
+from tcount.engine.circuits.rows import CX, MEASURE, MORE, RX, RZ, Rows, is_rotation
 from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel, part
 from tcount.engine.machine.lanes import count_bits, highest_bit, lowest_bit
-from tcount.engine.wires.paulis import apply, clashes, entries_of, find_axis, fingerprint, flip, new_state
-from tcount.engine.wires.rows import CX, MEASURE, MORE, RX, RZ, Rows, is_rotation
 
 BAND = 16
 # By the rows that a block moves: its T gates for each bit of precision, and that in whole units of about 1.5.

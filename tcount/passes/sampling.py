@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tcount.approximation.mixtures import Blend, blend
-from tcount.circuits import blocks
-from tcount.circuits.circuit import Circuit, error_in
-from tcount.circuits.layouts import Layout
-from tcount.circuits.passes import Draft
-from tcount.circuits.windows import Replacement
 from tcount.engine.algebra.gates import PER_QUBIT, counts_of
 from tcount.engine.machine.effort import Budget, Effort
 from tcount.engine.machine.jit import Floats, Ints
+from tcount.passes import blocks
+from tcount.passes.circuit import Circuit, error_in
+from tcount.passes.drafts import Draft
+from tcount.passes.layouts import Layout
+from tcount.passes.windows import Replacement
 
 
 @dataclass

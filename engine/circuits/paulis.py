@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tcount.engine.algebra.gates import SDG, TDG, H, S, T, X, Z
+from tcount.engine.circuits.rows import BLOCK, CX, MEASURE, MORE, RX, RY, Rows, is_rotation
 from tcount.engine.machine.jit import Ints, inline, kernel, long_kernel, part
 from tcount.engine.machine.lanes import count_bits, lowest_bit
-from tcount.engine.wires.rows import BLOCK, CX, MEASURE, MORE, RX, RY, Rows, is_rotation
 
 # A tableau is quadratic in its qubits, and a history has qubits times rotations bits. Cutting a circuit into segments
 # keeps the whole linear, and each kernel's run short.

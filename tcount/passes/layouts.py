@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import is_free
-from tcount.circuits.exact import joined
+from tcount.engine.circuits.gathering import gathered
+from tcount.engine.circuits.grouping import FREE, KIND, SLOPES, Graph, best_blocks, graph_of
+from tcount.engine.circuits.paulis import renumbered, segments
+from tcount.engine.circuits.rows import BLOCK, GONE, RZ, Rows, lowered
+from tcount.engine.circuits.windows import windows_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Complexes, Floats, Ints
-from tcount.engine.wires.gathering import gathered
-from tcount.engine.wires.grouping import FREE, KIND, SLOPES, Graph, best_blocks, graph_of
-from tcount.engine.wires.paulis import renumbered, segments
-from tcount.engine.wires.rows import BLOCK, GONE, RZ, Rows, lowered
-from tcount.engine.wires.windows import windows_of
+from tcount.passes.circuit import is_free
+from tcount.passes.exact import joined
 
 _MOST_ROTATIONS = 4096
 # The beam's width times the circuit's rotations, at most. A long circuit gets a narrow beam.

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from tcount.circuits.circuit import (
+from tcount.engine.circuits.rows import CX, NAMES, PHASE, ROW, RX, RY, RZ
+from tcount.passes.circuit import (
     KINDS,
     ROUNDING,
     Builder,
@@ -21,8 +22,7 @@ from tcount.circuits.circuit import (
     qubits_of,
     within_two_turns,
 )
-from tcount.circuits.matrix_gates import WIDEST_CHECKED, diagonalised
-from tcount.engine.wires.rows import CX, NAMES, PHASE, ROW, RX, RY, RZ
+from tcount.passes.matrix_gates import WIDEST_CHECKED, diagonalised
 
 # The axis and the angle of each fixed gate. Its phase is half of the angle.
 _TURNS = {

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from tcount.circuits.circuit import ROUNDING, Builder, Circuit, Fence, error_in, is_free, new_tally
-from tcount.circuits.connectivity import directed, pairs_in
-from tcount.circuits.exact import simplified
+from tcount.engine.circuits.rows import CX, FENCE, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows, lowered
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.engine.machine.jit import Floats
-from tcount.engine.wires.rows import CX, FENCE, TALLY_NOISE, TALLY_PHASE, TALLY_SNAPPED, Rows, lowered
 from tcount.errors import InvalidRequest, TimedOut
+from tcount.passes.circuit import ROUNDING, Builder, Circuit, Fence, error_in, is_free, new_tally
+from tcount.passes.connectivity import directed, pairs_in
+from tcount.passes.exact import simplified
 
 # Without `epsilon`, less than this is the rounding of doubles, and counts as equal.
 _EQUAL = 1e-12
@@ -87,7 +87,7 @@ def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) 
     if epsilon is None:
         tally[TALLY_NOISE], tally[TALLY_SNAPPED] = 0, tally[TALLY_SNAPPED] * (tally[TALLY_SNAPPED] > _EQUAL)
     elif draft.has_rotations:
-        from tcount.circuits import blocks  # Exact users never load it.
+        from tcount.passes import blocks  # Exact users never load it.
 
         error = draft.error_left(epsilon)
         try:

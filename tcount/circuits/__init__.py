@@ -1,1 +1,0 @@
-"""Circuits on any number of qubits, and the passes over them."""

@@ -1,0 +1,1 @@
+"""The passes over circuits on any number of qubits, which work on rows of gates."""
