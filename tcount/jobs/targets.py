@@ -44,6 +44,8 @@ class Target(NamedTuple):
     order: QubitOrder
     word: Word | None = None
     width: int = 2
+    circuit: Bytes | None = None
+    """The Clifford+T gates that `word` was read from. No answer may cost more than they do."""
 
     @staticmethod
     def of(matrix: Complexes, order: QubitOrder) -> "Target":
@@ -135,7 +137,10 @@ def _from_toolkit(value: Any, settings: Settings) -> Target | None:
         return None
     matrix, circuit = matrix_or_circuit(value)
     target = Target.of(matrix_of(matrix, settings.max_nesting), order)
-    return target if circuit is None else target._replace(word=_from_circuit(circuit, 2, order).word)
+    if circuit is None:
+        return target
+    sent = _from_circuit(circuit, 2, order)
+    return target._replace(word=sent.word, circuit=sent.circuit)
 
 
 def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
@@ -150,12 +155,15 @@ def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
     rows = circuit.rows[circuit.rows["kind"] <= PHASE]
     if (rows["kind"] <= CX).all():
         gates = _as_gates(rows)
-        return Target(unitary_of(gates), order, word_of(gates))
+        return Target(unitary_of(gates), order, word_of(gates), circuit=gates)
     rows = lowered(rows, ROUNDING, tally := new_tally())
     unitary = unitary_on(rows, 0) * cmath.rect(1, tally[TALLY_PHASE])
     if is_free(rows).any():
         rows = all_merged(recognised(rows, ROUNDING, tally, Effort()), ROUNDING, tally, Effort())
-    return Target(unitary, order, None if is_free(rows).any() or error_in(tally) > 1e-9 else word_of(_as_gates(rows)))
+    if is_free(rows).any() or error_in(tally) > 1e-9:
+        return Target(unitary, order)
+    gates = _as_gates(rows)
+    return Target(unitary, order, word_of(gates), circuit=gates)
 
 
 def _is_delay(fence: Fence) -> bool:
