@@ -13,9 +13,9 @@ from tcount.engine.algebra.words import NO_STEPS, Word
 from tcount.engine.classes.canonical import canonical_form
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
-from tcount.engine.search.bridges import Bridge, bridge
+from tcount.engine.search.distance import Conversion, shortest_conversion
+from tcount.engine.search.shortening import shortened
 from tcount.engine.search.shortest import shortest_word
-from tcount.engine.search.windows import shortened
 from tcount.errors import TooLarge
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
@@ -78,7 +78,7 @@ def distance_between(
     warm_distance()
     table, start = resources.table(), time.perf_counter()
     with table_errors:
-        found = _bridge(a, b, table, resources.effort(seconds, stop))
+        found = _conversion(a, b, table, resources.effort(seconds, stop))
     before, after = circuit_of(Word(NO_STEPS, found.before)), circuit_of(found.after)
     phase, error = phase_and_error(unitary_of(after) @ a.unitary @ unitary_of(before), b.unitary)
     if error > a.tolerance + b.tolerance:
@@ -97,21 +97,21 @@ def distance_between(
     )
 
 
-def _bridge(a: End, b: End, table: Table | None, effort: Effort) -> Bridge:
+def _conversion(a: End, b: End, table: Table | None, effort: Effort) -> Conversion:
     if a.matrix is None or b.matrix is None or a.matrix.exponent + b.matrix.exponent > _MOST_EXPONENTS:
-        return _deep_bridge(a, b, effort)
+        return _deep_conversion(a, b, effort)
     if table is None or not table.manifest.rooted:
-        return bridge(a.matrix, b.matrix, effort, table)
+        return shortest_conversion(a.matrix, b.matrix, effort, table)
     forward, backward = _from_root(table, a.matrix, b.matrix), _from_root(table, b.matrix, a.matrix)
-    if isinstance(forward, Bridge):
+    if isinstance(forward, Conversion):
         return forward
-    if isinstance(backward, Bridge):
-        return Bridge(invert(backward.before), backward.after.inverse(), backward.lower_bound)
-    return bridge(a.matrix, b.matrix, effort, None, max(forward, backward))
+    if isinstance(backward, Conversion):
+        return Conversion(invert(backward.before), backward.after.inverse(), backward.lower_bound)
+    return shortest_conversion(a.matrix, b.matrix, effort, None, max(forward, backward))
 
 
-def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
-    """The bridge, or else a lower bound, from a table whose root may be in a's class.
+def _from_root(table: Table, a: Matrix, b: Matrix) -> Conversion | int:
+    """The conversion, or else a lower bound, from a table whose root may be in a's class.
 
     A class also holds mirror images, which no Clifford reaches. If b is one of those, its layer is only a bound.
     """
@@ -126,10 +126,10 @@ def _from_root(table: Table, a: Matrix, b: Matrix) -> Bridge | int:
         return contents.depth + 1
     left, right = form.moves_to(root)
     word, before = found[0].permuted(right=left), compose(right, found[1])
-    return Bridge(before, word, len(word)) if is_proper(before) else len(word)
+    return Conversion(before, word, len(word)) if is_proper(before) else len(word)
 
 
-def _deep_bridge(a: End, b: End, effort: Effort) -> Bridge:
+def _deep_conversion(a: End, b: End, effort: Effort) -> Conversion:
     """Unless they are one class, undo a and do b. A step moves the bound by 1, so the bounds' difference is a bound."""
     if (
         a.matrix
@@ -138,8 +138,8 @@ def _deep_bridge(a: End, b: End, effort: Effort) -> Bridge:
     ):
         after, before = first.moves_to(second)
         if is_proper(before):
-            return Bridge(before, Word(NO_STEPS, after), 0)
+            return Conversion(before, Word(NO_STEPS, after), 0)
     word = Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
     matrix = wide_matrix(word, Effort()).narrowed()
     word = shortened(word, effort) if matrix is None else shortest_word(matrix, effort, known=word).word
-    return Bridge(IDENTITY, word, abs(a.bound - b.bound))
+    return Conversion(IDENTITY, word, abs(a.bound - b.bound))

@@ -12,8 +12,8 @@ from tcount.engine.algebra.words import Word
 from tcount.engine.classes.canonical import Form, canonical_form
 from tcount.engine.classes.layers import MAX_DEPTH
 from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.engine.search.shortening import shortened
 from tcount.engine.search.shortest import Search
-from tcount.engine.search.windows import shortened
 from tcount.results import Source
 from tcount.storage.learned import Learned, Lesson
 from tcount.storage.table import Table

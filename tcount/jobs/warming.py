@@ -14,7 +14,7 @@ from tcount.engine.classes.hits import confirmed_hit
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.search.attempts import exhaust
-from tcount.engine.search.bridges import bridge
+from tcount.engine.search.distance import shortest_conversion
 from tcount.engine.search.memo import copy_entries, new_memo
 
 
@@ -32,4 +32,4 @@ def warm_search() -> None:
 
 @cache
 def warm_distance() -> None:
-    bridge(Matrix.identity(), Matrix.identity(), Effort())
+    shortest_conversion(Matrix.identity(), Matrix.identity(), Effort())

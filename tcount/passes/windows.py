@@ -14,8 +14,8 @@ from tcount.engine.circuits.windows import Windows, distinct_circuits, exact_str
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints
+from tcount.engine.search.shortening import shortened
 from tcount.engine.search.shortest import short_word, shortest_word
-from tcount.engine.search.windows import shortened
 from tcount.matrices.identification import exact_matrix
 
 # Up to this many T gates a proof takes well under a second.

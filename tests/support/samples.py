@@ -10,7 +10,7 @@ from tcount.engine.algebra.permutations import IDENTITY, from_sources
 from tcount.engine.algebra.words import Word
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
-from tcount.engine.search.windows import shortened
+from tcount.engine.search.shortening import shortened
 
 
 def random_word(rng, length):

@@ -11,10 +11,10 @@ from tcount.engine.classes.layers import steps_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.search import attempts
 from tcount.engine.search.baseline import unpruned_distance
-from tcount.engine.search.bridges import bridge
+from tcount.engine.search.distance import shortest_conversion
 from tcount.engine.search.memo import is_refuted, remember
+from tcount.engine.search.shortening import shortened
 from tcount.engine.search.shortest import shortest_word
-from tcount.engine.search.windows import shortened
 
 
 class Checks(Effort):
@@ -63,7 +63,7 @@ def test_pruned_and_unpruned_search_agree_on_pairs(rng):
     for _ in range(25):
         a, b = (random_word(rng, int(rng.integers(0, 6))).matrix() for _ in range(2))
         mirror = b.permuted(IDENTITY | 8, IDENTITY | 8)
-        found, mirrored = bridge(a, b, Effort()), bridge(a, mirror, Effort())
+        found, mirrored = shortest_conversion(a, b, Effort()), shortest_conversion(a, mirror, Effort())
         assert found.after.matrix() @ a.permuted(right=found.before) == b
         assert found.lower_bound == len(found.after)
         assert min(len(found.after), len(mirrored.after)) == unpruned_distance(a, b) == unpruned_distance(a, b, 200)

@@ -24,14 +24,18 @@ from tcount.engine.search.attempts import Lookup
 from tcount.engine.search.shortest import Search
 
 
-class Bridge(NamedTuple):
+class Conversion(NamedTuple):
+    """It turns a into b = after·a·before. No conversion has fewer steps than `lower_bound`."""
+
     before: int
     after: Word
     lower_bound: int
 
 
-def bridge(a: Matrix, b: Matrix, effort: Effort, table: Lookup | None = None, lower_bound: int = 0) -> Bridge:
-    """The best bridge found in time. `lower_bound` is one that is proved already."""
+def shortest_conversion(
+    a: Matrix, b: Matrix, effort: Effort, table: Lookup | None = None, lower_bound: int = 0
+) -> Conversion:
+    """The best conversion found in time. `lower_bound` is one that is proved already."""
     if a.exponent + b.exponent > MAX_EXPONENT:
         raise TooDeep
     cliffords, a_inverse = _cliffords(), a.transposed()
@@ -58,7 +62,7 @@ def bridge(a: Matrix, b: Matrix, effort: Effort, table: Lookup | None = None, lo
                     best = int(cliffords[index]), search.best
             proved.append(search.lower_bound)
     assert best is not None
-    return Bridge(invert(best[0]), best[1], min(*proved, len(best[1])))
+    return Conversion(invert(best[0]), best[1], min(*proved, len(best[1])))
 
 
 @cache
