@@ -6,22 +6,23 @@ The Clifford gates all stay. Where a block goes, a few more turn its Paulis onto
 import numpy as np
 
 from tcount.engine.algebra.gates import SDG, H, T
+from tcount.engine.circuits.angles import EIGHTH, phase_sum
 from tcount.engine.circuits.grouping import BAND, FREE, KIND, PART_OF_FENCE, PLACE, E, Graph
 from tcount.engine.circuits.paulis import anticommutes, apply, is_turn, multiply, new_state
-from tcount.engine.circuits.rows import BLOCK, CX, EIGHTH, INVERSE, MEASURE, MORE, ROW, RX, RY, RZ, Rows, add_phase, put
-from tcount.engine.circuits.windows import turn
-from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints, inline, long_kernel, part
+from tcount.engine.circuits.rows import BLOCK, CX, INVERSE, MEASURE, MORE, ROW, RX, RY, RZ, Rows, put
+from tcount.engine.circuits.unitaries import turn
+from tcount.engine.machine.jit import Bytes, Complexes, Ints, inline, long_kernel, part
 from tcount.engine.machine.lanes import lowest_bit
 
 # A Pauli's letter on a qubit is 1 for X, 2 for Z, and 3 for Y.
 _X, _Z, _Y = 1, 2, 3
 
 
-def gathered(rows: Rows, width: int, graph: Graph, blocks: Ints, tally: Floats) -> tuple[Rows, Complexes]:
+def gathered(rows: Rows, width: int, graph: Graph, blocks: Ints) -> tuple[Rows, Complexes, float]:
     """The segment with a BLOCK row for each block, and each one's unitary. T gates that had to move are rotations."""
     count = int(blocks.max()) + 1
     order = _order(graph.blockers, blocks, count)
-    return _gathered(rows, width, graph.history, graph.facts, blocks, order, count, tally)
+    return _gathered(rows, width, graph.history, graph.facts, blocks, order, count)
 
 
 @inline
@@ -78,7 +79,7 @@ def _gate(letters: Bytes, gates: Rows, count: int, kind: int, a: int, b: int) ->
             pauli[a], pauli[b] = pauli[a] ^ pauli[b] & _Z, pauli[b] ^ pauli[a] & _X
         else:
             pauli[a] = (pauli[a] >> 1 | pauli[a] << 1 & _Z) if kind == H else pauli[a] ^ (pauli[a] << 1 & _Z)
-    return put(gates, count, kind, a, b)
+    return put(gates, count, kind, a, b if kind == CX else -1)
 
 
 @part
@@ -175,12 +176,13 @@ def _ends_fence(rows: Rows, facts: Ints, entry: int) -> bool:
 
 @long_kernel
 def _gathered(
-    rows: Rows, width: int, history: Ints, facts: Ints, blocks: Ints, order: Ints, count: int, tally: Floats
-) -> tuple[Rows, Complexes]:
+    rows: Rows, width: int, history: Ints, facts: Ints, blocks: Ints, order: Ints, count: int
+) -> tuple[Rows, Complexes, float]:
     tableau, unitaries = new_state(rows[:0], width)[0], np.zeros((count + 1, 4, 4), np.complex128)
     pauli, basis = tableau[-1], np.empty((4, tableau.shape[1]), np.int64)
     letters, qubits = np.empty((4, width), np.uint8), np.empty(2, np.int64)
     result, length, place, start = np.empty(len(rows), ROW), 0, 0, 0
+    phase = 0.0
     while start <= len(order):
         entry, end = order[start] if start < len(order) else -1, start + 1
         while end < len(order) and blocks[order[end]] == blocks[entry] >= 0:
@@ -195,7 +197,7 @@ def _gathered(
             if not is_turn(rows[place].kind):
                 result[length], length = rows[place], length + 1
                 if rows[place].kind <= CX:
-                    apply(tableau, rows[place].kind, rows[place].a, rows[place].b)
+                    apply(tableau, rows[place].kind, rows[place].qubit, rows[place].target)
             place += 1
         if entry < 0 or is_fence:
             continue
@@ -212,21 +214,21 @@ def _gathered(
                 rank += 1
         gates = result[length : length + _concentrate(letters[:rank], result[length:], qubits)]
         for gate in gates:
-            apply(tableau, gate.kind, gate.a, gate.b)
+            apply(tableau, gate.kind, gate.qubit, gate.target)
         length = put(result, length + len(gates), BLOCK, qubits[0], qubits[1])
         unitary, block = unitaries[blocks[entry]], result[length - 1]
-        block.angle = blocks[entry]
+        block.number = blocks[entry]
         for i in range(4):
             unitary[i, i] = 1
         for member in members:
             _load(history, member, facts[member, E], pauli)
             row, (first, second, sign) = rows[facts[member, PLACE]], _on_two_qubits(tableau, pauli, qubits)
             angle = row.angle if facts[member, KIND] == FREE else EIGHTH if row.kind == T else -EIGHTH
-            add_phase(tally, angle / 2 * (facts[member, KIND] != FREE))
+            phase = phase_sum(phase, angle / 2 * (facts[member, KIND] != FREE))
             turn(unitary, first, second, sign * angle)
             if blocks[entry] < 0:
                 block.kind, block.angle = RX if first == _X else RZ if first == _Z else RY, sign * angle
         for gate in gates[::-1]:
-            length = put(result, length, INVERSE[gate.kind], gate.a, gate.b)
-            apply(tableau, result[length - 1].kind, gate.a, gate.b)
-    return result[:length], unitaries[:count]
+            length = put(result, length, INVERSE[gate.kind], gate.qubit, gate.target)
+            apply(tableau, result[length - 1].kind, gate.qubit, gate.target)
+    return result[:length], unitaries[:count], phase

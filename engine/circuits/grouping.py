@@ -13,7 +13,7 @@ import numpy as np
 
 from tcount.engine.algebra.steps import VECTOR
 from tcount.engine.circuits.paulis import apply, clashes, entries_of, find_axis, fingerprint, flip, new_state
-from tcount.engine.circuits.rows import CX, MEASURE, MORE, RX, RZ, Rows, is_rotation
+from tcount.engine.circuits.rows import CX, IS_ROTATION, MEASURE, MORE, RX, RZ, Rows
 from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel, part
 from tcount.engine.machine.lanes import count_bits, highest_bit, lowest_bit
 
@@ -47,15 +47,17 @@ def graph_of(rows: Rows, width: int) -> tuple[Ints, Ints, Ints]:
     for place in range(len(rows)):
         row, following = rows[place], place + 1
         if row.kind <= CX and not entries_of(row.kind):
-            apply(tableau, row.kind, row.a, row.b)
+            apply(tableau, row.kind, row.qubit, row.target)
         elif row.kind >= MEASURE and row.kind != MORE:
             while following < len(rows) and rows[following].kind == MORE:
                 following += 1
             last_of[count : count + 2 * (following - place)] = count + 2 * (following - place) - 1
         for half in range(entries_of(row.kind)):
             weight, e = 0, 0
-            if row.a >= 0:
-                weight, e = find_axis(tableau, row.kind if row.kind < MEASURE else RX + half * (RZ - RX), row.a, room)
+            if row.qubit >= 0:
+                weight, e = find_axis(
+                    tableau, row.kind if row.kind < MEASURE else RX + half * (RZ - RX), row.qubit, room
+                )
             # Fences keep their order, and what follows part of one follows all of it.
             fence = latest if row.kind >= MEASURE else -64 * BAND
             for back in range(min(BAND, (count >> 6) + 1)):
@@ -67,7 +69,7 @@ def graph_of(rows: Rows, width: int) -> tuple[Ints, Ints, Ints]:
                 blockers[count, (count >> 6) - (fence >> 6)] |= 1 << (fence & 63)
             flip(history, count, room[:weight])
             facts[count, PLACE], facts[count, E], facts[count, _KEY] = place, e, fingerprint(room[:weight])
-            facts[count, KIND] = PART_OF_FENCE if row.kind >= MEASURE else FREE if is_rotation(row.kind) else T_GATE
+            facts[count, KIND] = PART_OF_FENCE if row.kind >= MEASURE else FREE if IS_ROTATION[row.kind] else T_GATE
             if row.kind >= MEASURE:
                 fences[count >> 6], latest = fences[count >> 6] | 1 << (count & 63), count
             count += 1

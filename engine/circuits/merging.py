@@ -9,24 +9,20 @@ import math
 import numpy as np
 
 from tcount.engine.algebra.gates import T
+from tcount.engine.circuits.angles import EIGHTH, MOST_GATES, NOISE, phase_sum, put_eighths
 from tcount.engine.circuits.paulis import apply, clashes, find_axis, fingerprint, flip, is_turn, new_state
 from tcount.engine.circuits.rows import (
     CX,
-    EIGHTH,
     GONE,
+    IS_ROTATION,
     MEASURE,
-    MOST_LOWERED,
     ROW,
     RX,
     RZ,
     Rows,
-    add_error,
-    add_phase,
-    is_rotation,
-    put_eighths,
     squeeze,
 )
-from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel
+from tcount.engine.machine.jit import Ints, inline, long_kernel
 from tcount.engine.machine.lanes import highest_bit
 
 # What is known of each Pauli in the history. The angle is whole eighths and a rest, so that exact ones stay exact.
@@ -60,36 +56,39 @@ def _can_reach(history: Ints, entry: int, count: int, columns: Ints) -> bool:
 
 
 @long_kernel
-def merged(rows: Rows, width: int, tolerance: float, tally: Floats) -> Rows:
+def merged(rows: Rows, width: int, tolerance: float) -> tuple[Rows, float, float, float]:
     """An equal segment in which T gates and free rotations together are no more than before."""
     tableau, history, room = new_state(rows, width)
     turns = 0
+    error = noise = 0.0
     for row in rows:
         turns += is_turn(row.kind)
     entries, table = np.empty(64 * len(history), _ENTRY), np.zeros((4 << highest_bit(turns + 1), 2), np.int64)
-    result, length, count, sixteenths = np.empty(len(rows) + MOST_LOWERED * turns, ROW), 0, 0, 0
+    result, length, count, sixteenths = np.empty(len(rows) + MOST_GATES * turns, ROW), 0, 0, 0
     for row in rows:
         if not is_turn(row.kind):
             result[length], length = row, length + 1
             if row.kind <= CX:
-                apply(tableau, row.kind, row.a, row.b)
-            elif row.a >= 0:
+                apply(tableau, row.kind, row.qubit, row.target)
+            elif row.qubit >= 0:
                 for axis in range(RZ if row.kind == MEASURE else RX, RZ + 1, RZ - RX):
-                    flip(history, count, room[: find_axis(tableau, axis, row.a, room)[0]])
+                    flip(history, count, room[: find_axis(tableau, axis, row.qubit, room)[0]])
                     entries[count].weight, count = 1, count + 1
             continue
 
-        kind, eighths = (int(row.kind), 0) if is_rotation(row.kind) else (RZ, 1 if row.kind == T else -1)
-        rest, sixteenths, (weight, e) = row.angle, sixteenths + eighths, find_axis(tableau, kind, row.a, room)
+        kind, eighths = (int(row.kind), 0) if IS_ROTATION[row.kind] else (RZ, 1 if row.kind == T else -1)
+        rest, sixteenths, (weight, e) = row.angle, sixteenths + eighths, find_axis(tableau, kind, row.qubit, room)
         columns, slot = room[:weight], _slot(table, fingerprint(room[:weight]) | 1 << 62)
         found = table[slot, 1]
         if found >= 0 and entries[found].weight == weight and _can_reach(history, found, count, columns):
             other, sign = entries[found], 1 if entries[found].e == e else -1
-            add_error(tally, _ULP * (abs(rest) + abs(other.rest)) * (other.rest != 0))
+            noise += _ULP * (abs(rest) + abs(other.rest)) * (other.rest != 0)
             eighths, rest = eighths + sign * other.eighths, rest + sign * other.rest
             whole = round(rest / EIGHTH)
             if abs(rest - whole * EIGHTH) <= tolerance:
-                add_error(tally, abs(rest - whole * EIGHTH) / 2)
+                gap = abs(rest - whole * EIGHTH) / 2
+                error += gap * (gap > NOISE)
+                noise += gap * (gap <= NOISE)
                 eighths, rest = eighths + whole, 0.0
             else:
                 rest += eighths * EIGHTH
@@ -108,7 +107,7 @@ def merged(rows: Rows, width: int, tolerance: float, tally: Floats) -> Rows:
             result[length] = row
             result[length].kind, result[length].angle, length = kind, rest, length + 1
         else:
-            length, sixteenths = put_eighths(result, length, kind, row.a, eighths), sixteenths - eighths
+            length, sixteenths = put_eighths(result, length, kind, row.qubit, eighths), sixteenths - eighths
         if rest or eighths & 1:
             entry = entries[count]
             entry.start, entry.end, entry.weight, entry.e, entry.eighths = start, length, weight, e, eighths
@@ -117,6 +116,5 @@ def merged(rows: Rows, width: int, tolerance: float, tally: Floats) -> Rows:
             count += 1
         else:
             for gate in result[start:length]:
-                apply(tableau, gate.kind, gate.a, gate.b)
-    add_phase(tally, (sixteenths & 15) * EIGHTH / 2)
-    return result[: squeeze(result[:length])]
+                apply(tableau, gate.kind, gate.qubit, gate.target)
+    return result[: squeeze(result[:length])], phase_sum(0.0, (sixteenths & 15) * EIGHTH / 2), error, noise

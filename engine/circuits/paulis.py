@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tcount.engine.algebra.gates import SDG, TDG, H, S, T, X, Z
-from tcount.engine.circuits.rows import BLOCK, CX, MEASURE, MORE, RX, RY, Rows, is_rotation
+from tcount.engine.circuits.rows import BLOCK, CX, IS_ROTATION, MEASURE, MORE, RX, RY, Rows
 from tcount.engine.machine.jit import Ints, inline, kernel, long_kernel, part
 from tcount.engine.machine.lanes import count_bits, lowest_bit
 
@@ -24,7 +24,7 @@ def segments(rows: Rows, most_rotations: int = _MOST_ROWS) -> Iterator[tuple[Row
 
     A fence that is too wide for one comes alone, unchanged and with no numbers.
     """
-    start, numbers = 0, np.full(max(rows["a"].max(initial=0), rows["b"].max(initial=0)) + 2, -1)
+    start, numbers = 0, np.full(max(rows["qubit"].max(initial=0), rows["target"].max(initial=0)) + 2, -1)
     while start < len(rows):
         end, qubits = _segment(rows, start, most_rotations, numbers)
         yield renumbered(rows[start:end], numbers) if len(qubits) else rows[start:end], qubits
@@ -35,10 +35,10 @@ def segments(rows: Rows, most_rotations: int = _MOST_ROWS) -> Iterator[tuple[Row
 def renumbered(rows: Rows, numbers: Ints) -> Rows:
     result = rows.copy()
     for row in result:
-        if row.a >= 0:
-            row.a = numbers[row.a]
-        if row.kind == CX or (row.kind == BLOCK and row.b >= 0):
-            row.b = numbers[row.b]
+        if row.qubit >= 0:
+            row.qubit = numbers[row.qubit]
+        if row.kind == CX or (row.kind == BLOCK and row.target >= 0):
+            row.target = numbers[row.target]
     return result
 
 
@@ -51,13 +51,13 @@ def _segment(rows: Rows, start: int, most_rotations: int, numbers: Ints) -> tupl
             following += 1
         fresh = 0
         for row in rows[end:following]:
-            fresh += row.a >= 0 and numbers[row.a] < 0
-        most_rotations -= is_rotation(rows[end].kind)
+            fresh += row.qubit >= 0 and numbers[row.qubit] < 0
+        most_rotations -= IS_ROTATION[rows[end].kind]
         is_full = 2 * width * entries > _MOST_BITS or end - start >= _MOST_ROWS or most_rotations < 0
         if is_full or width + fresh > _MOST_QUBITS:
             return (end if end > start else following), qubits[:width]
         for row in rows[end:following]:
-            for qubit in (row.a, row.b if row.kind == CX else row.a):
+            for qubit in (row.qubit, row.target if row.kind == CX else row.qubit):
                 if qubit >= 0 and numbers[qubit] < 0:
                     numbers[qubit], qubits[width], width = width, qubit, width + 1
             entries += entries_of(row.kind)
@@ -68,7 +68,7 @@ def _segment(rows: Rows, start: int, most_rotations: int, numbers: Ints) -> tupl
 @inline
 def is_turn(kind: int) -> bool:
     """A T gate or a rotation."""
-    return kind in (T, TDG) or is_rotation(kind)
+    return kind in (T, TDG) or IS_ROTATION[kind]
 
 
 @inline

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcount.engine.algebra.gates import CX01, CX10, PER_QUBIT, ROTATIONS_OF, unitary_of
+from tcount.engine.algebra.gates import CX01, CX10, PER_QUBIT, ROTATIONS_OF
 from tcount.engine.algebra.recognition import may_be_exact
-from tcount.engine.circuits.rows import BLOCK, CX, ROW, RX, RZ, Rows, is_rotation, put, width_of
-from tcount.engine.machine.jit import Bytes, Complexes, Floats, Ints, inline, kernel, long_kernel
+from tcount.engine.circuits.rows import BLOCK, CX, IS_ROTATION, ROW, RX, Rows, put, width_of
+from tcount.engine.machine.jit import Bytes, Floats, Ints, inline, long_kernel
 from tcount.engine.machine.lanes import highest_bit
 
 # How many gates a stretch that is exact as a whole may have, unless it starts at its window's first rotation.
@@ -35,7 +35,7 @@ def _windows(rows: Rows, width: int, last_kind: int, overlap: bool) -> tuple[Int
     open_on, run_of = np.full(width_of(rows) + 1, -1), np.full(width_of(rows) + 1, -1)
     before, seeds, owners, count = np.full(len(rows), -1), np.full(len(rows), -1), np.full((len(rows), 2), -1), 0
     for n in range(len(rows)):
-        kind, a, b = rows[n].kind, rows[n].a, rows[n].b
+        kind, a, b = rows[n].kind, rows[n].qubit, rows[n].target
         if kind > last_kind or (kind == CX and width == 1):
             for qubit in (a, b if kind == CX else a):
                 open_on[qubit] = run_of[qubit] = -1
@@ -66,8 +66,8 @@ def _windows(rows: Rows, width: int, last_kind: int, overlap: bool) -> tuple[Int
 def _local(row: Rows, first: int) -> int:
     """A Clifford+T gate as an index into `GATES`."""
     if row.kind == CX:
-        return CX01 if row.a == first else CX10
-    return int(row.kind + PER_QUBIT * (row.a != first))
+        return CX01 if row.qubit == first else CX10
+    return int(row.kind + PER_QUBIT * (row.qubit != first))
 
 
 @long_kernel
@@ -77,7 +77,7 @@ def distinct_circuits(rows: Rows, members: Ints, bounds: Ints, seeds: Ints) -> t
     for window in range(len(seeds)):
         start, end, key = bounds[window], bounds[window + 1], 0
         for place in range(start, end):
-            gates[place] = _local(rows[members[place]], rows[seeds[window]].a)
+            gates[place] = _local(rows[members[place]], rows[seeds[window]].qubit)
             key = (key + gates[place] + 1) * 0x1E37_79B9_7F4A_7C15
         slot, differs = key >> 32, True
         while differs:
@@ -113,16 +113,20 @@ def replaced(
             result[count], count = rows[n], count + 1
         elif fate[n] >= 0:
             for gate in gates[starts[fate[n]] : starts[fate[n] + 1]]:
-                a, b = (rows[n].a, rows[n].b) if gate < PER_QUBIT or gate == CX01 else (rows[n].b, rows[n].a)
-                count = put(result, count, CX, a, b) if gate >= CX01 else put(result, count, gate % PER_QUBIT, a, 0)
+                a, b = (
+                    (rows[n].qubit, rows[n].target)
+                    if gate < PER_QUBIT or gate == CX01
+                    else (rows[n].target, rows[n].qubit)
+                )
+                count = put(result, count, CX, a, b) if gate >= CX01 else put(result, count, gate % PER_QUBIT, a, -1)
     return result[:count], uses
 
 
 @inline
 def _multiply(image: Floats, row: Rows, first: int, spare: Floats) -> None:
     """Apply a gate to a rotation in SO(6)."""
-    if is_rotation(row.kind):
-        offset, cos, sin = 3 * (row.a != first), math.cos(row.angle), math.sin(row.angle)
+    if IS_ROTATION[row.kind]:
+        offset, cos, sin = 3 * (row.qubit != first), math.cos(row.angle), math.sin(row.angle)
         i, j = offset + (row.kind - RX + 1) % 3, offset + (row.kind - RX + 2) % 3
         for k in range(6):
             image[i, k], image[j, k] = cos * image[i, k] - sin * image[j, k], sin * image[i, k] + cos * image[j, k]
@@ -147,13 +151,13 @@ def exact_stretches(rows: Rows, members: Ints, bounds: Ints, seeds: Ints, within
         own, seed, start, longest = members[bounds[window] : bounds[window + 1]], rows[seeds[window]], 0, len(members)
         while start < len(own):
             end, place = start, -1 if seed.kind == CX else own[start]
-            if is_rotation(rows[own[start]].kind):
+            if IS_ROTATION[rows[own[start]].kind]:
                 for i in range(36):
                     image[i // 6, i % 6] = i % 7 == 0
                 for n in range(start, min(start + longest, len(own))):
-                    _multiply(image, rows[own[n]], seed.a, spare)
+                    _multiply(image, rows[own[n]], seed.qubit, spare)
                     place = own[n] if place < 0 and rows[own[n]].kind == CX else place
-                    if place >= 0 and is_rotation(rows[own[n]].kind) and may_be_exact(image, within):
+                    if place >= 0 and IS_ROTATION[rows[own[n]].kind] and may_be_exact(image, within):
                         end = n + 1
                 longest = _LONGEST_EXACT
             if end > start:
@@ -164,39 +168,7 @@ def exact_stretches(rows: Rows, members: Ints, bounds: Ints, seeds: Ints, within
     return found, ends[: count + 1], places[:count]
 
 
-@kernel
-def turn(unitary: Complexes, first: int, second: int, angle: float) -> None:
-    """Apply a rotation about a Pauli on two qubits. Each letter is 1 for X, 2 for Z, and 3 for Y."""
-    flips, signs, before = 2 * (first & 1) + (second & 1), (first & 2) + (second >> 1), unitary.copy()
-    factor = -1j * math.sin(angle / 2) * (1j if first == 3 else 1) * (1j if second == 3 else 1)
-    for i in range(4):
-        sign = -1 if (i ^ flips) & signs in (1, 2) else 1
-        for k in range(4):
-            unitary[i, k] = math.cos(angle / 2) * before[i, k] + sign * factor * before[i ^ flips, k]
-
-
-@kernel
-def unitary_on(rows: Rows, first: int) -> Complexes:
-    """Of gates on two qubits, of which `first` is the most significant."""
-    gate, product = np.zeros(1, np.uint8), np.empty((4, 4), np.complex128)
-    unitary = unitary_of(gate[:0])
-    for row in rows:
-        if is_rotation(row.kind):
-            letter = 1 if row.kind == RX else 2 if row.kind == RZ else 3
-            turn(unitary, letter * (row.a == first), letter * (row.a != first), row.angle)
-        else:
-            gate[0] = _local(row, first)
-            factor = unitary_of(gate)
-            for i in range(4):
-                for j in range(4):
-                    product[i, j] = 0
-                    for k in range(4):
-                        product[i, j] += factor[i, k] * unitary[k, j]
-            unitary, product = product, unitary
-    return unitary
-
-
 def blocks_of(rows: Rows) -> tuple[Windows, Ints]:
     """A window for each BLOCK row, and its number."""
     (places,) = np.nonzero(rows["kind"] == BLOCK)
-    return Windows(places, np.arange(len(places) + 1), places), rows["angle"][places].astype(np.int64)
+    return Windows(places, np.arange(len(places) + 1), places), rows["number"][places].astype(np.int64)

@@ -9,7 +9,7 @@ import cirq
 
 from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
-from tcount.passes.circuit import Builder, Circuit, Fence
+from tcount.passes.circuit import Builder, Circuit, Fence, tuples_of
 from tcount.passes.controls import put_under_controls
 from tcount.passes.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.results import cirq_gate
@@ -95,7 +95,7 @@ def _add_controlled_phase(builder: Builder, qubits: tuple[int, ...], half_turns:
 
 
 def operations_of(circuit: Circuit, qubits: Sequence[Any]) -> Iterator[Any]:
-    for kind, a, b, angle in circuit.rows.tolist():
+    for kind, a, b, angle in tuples_of(circuit.rows):
         if kind <= CX:
             yield cirq_gate(NAMES[kind]).on(qubits[a], *[qubits[b]] if kind == CX else ())
         elif kind < PHASE:

@@ -99,24 +99,26 @@ def _of_matrix(
 
 
 def _of_circuit(resources: Resources, request: optimization.Request, stop: threading.Event | None) -> Mixture:
-    from tcount.passes.blocks import best_layout  # The server starts without these.
+    from tcount.passes.blocks import best_partition  # The server starts without these.
     from tcount.passes.sampling import sampler_of
 
     (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
     assert options.epsilon is not None
     draft = drafted(circuit, options.epsilon, None, effort)
     for_rounding = _FOR_ROUNDING * draft.error_left(options.epsilon)
-    layout = best_layout(draft.parts, for_rounding, draft.tally, effort, keep_connectivity=False)
-    _check_size(resources, options, sum(map(len, layout.parts)) + layout.t_count(options.epsilon))
-    sampler = sampler_of(draft, layout, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
+    partition = best_partition(draft.parts, for_rounding, effort, keep_connectivity=False)
+    _check_size(
+        resources, options, sum(len(part.rows) for part in partition.parts) + partition.t_count(options.epsilon)
+    )
+    sampler = sampler_of(draft, partition, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
 
     def draw(rng: np.random.Generator) -> str:
         text = write_qasm(heading, sampler.draw(rng))
-        return _marked(text) if layout.unitaries else text
+        return _marked(text) if partition.unitaries else text
 
     parts = None
-    if not layout.unitaries and not circuit.fences:
-        gates = tuple(gates_in(draft.parts[0]))
+    if not partition.unitaries and not circuit.fences:
+        gates = tuple(gates_in(draft.parts[0].rows))
         parts = (Part(1.0, round(sampler.expected_t_count), gates, draw(np.random.default_rng(0))),)
     figures = {"expected_t_count": sampler.expected_t_count, "error": sampler.error, "elapsed_ms": 0.0}
     return Mixture(samples=(), circuits=parts, _draw=draw, **figures)

@@ -13,8 +13,8 @@ import numpy as np
 
 from tcount.engine.algebra.gates import CX01, GATES, PER_QUBIT, unitary_of, word_of
 from tcount.engine.algebra.words import Word
-from tcount.engine.circuits.rows import CX, PHASE, TALLY_PHASE, Rows, lowered
-from tcount.engine.circuits.windows import unitary_on
+from tcount.engine.circuits.rows import CX, PHASE, Rows, is_free
+from tcount.engine.circuits.unitaries import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
 from tcount.errors import InvalidRequest, Unreadable, quoted
@@ -24,9 +24,9 @@ from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
-from tcount.passes.circuit import ROUNDING, Circuit, Fence, error_in, is_free, new_tally
-from tcount.passes.exact import all_merged
-from tcount.passes.windows import recognised
+from tcount.passes.circuit import ROUNDING, Circuit, Fence
+from tcount.passes.exact import all_merged, snapped
+from tcount.passes.recognition import recognised
 from tcount.qasm.program import Program
 from tcount.qasm.versions import is_qasm
 from tcount.results import Gate, QubitOrder
@@ -156,13 +156,14 @@ def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
     if (rows["kind"] <= CX).all():
         gates = _as_gates(rows)
         return Target(unitary_of(gates), order, word_of(gates), circuit=gates)
-    rows = lowered(rows, ROUNDING, tally := new_tally())
-    unitary = unitary_on(rows, 0) * cmath.rect(1, tally[TALLY_PHASE])
-    if is_free(rows).any():
-        rows = all_merged(recognised(rows, ROUNDING, tally, Effort()), ROUNDING, tally, Effort())
-    if is_free(rows).any() or error_in(tally) > 1e-9:
+    result = snapped(rows, ROUNDING)
+    unitary = unitary_on(result.rows, 0) * cmath.rect(1, result.phase)
+    if is_free(result.rows).any():
+        result = result.then(recognised(result.rows, ROUNDING, Effort()))
+        result = result.then(all_merged(result.rows, ROUNDING, Effort()))
+    if is_free(result.rows).any() or result.error + result.noise > 1e-9:
         return Target(unitary, order)
-    gates = _as_gates(rows)
+    gates = _as_gates(result.rows)
     return Target(unitary, order, word_of(gates), circuit=gates)
 
 
@@ -172,4 +173,6 @@ def _is_delay(fence: Fence) -> bool:
 
 
 def _as_gates(rows: Rows) -> Bytes:
-    return np.array(np.where(rows["kind"] == CX, CX01 + rows["a"], rows["kind"] + PER_QUBIT * rows["a"]), np.uint8)
+    return np.array(
+        np.where(rows["kind"] == CX, CX01 + rows["qubit"], rows["kind"] + PER_QUBIT * rows["qubit"]), np.uint8
+    )

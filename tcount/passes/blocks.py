@@ -14,15 +14,16 @@ import numpy as np
 from tcount.approximation.approximate import approximate
 from tcount.approximation.structure import slope_of
 from tcount.engine.algebra.gates import rotation_of
-from tcount.engine.circuits.rows import BLOCK, TALLY_PHASE, Rows, lowered
+from tcount.engine.circuits.angles import gaps_of
+from tcount.engine.circuits.rows import BLOCK, is_free
 from tcount.engine.circuits.windows import blocks_of
 from tcount.engine.machine.effort import Budget, Effort, OutOfTime
 from tcount.engine.machine.jit import Complexes, Floats, Ints
 from tcount.errors import InvalidRequest, TimedOut
-from tcount.passes.circuit import error_in, gaps_of, is_free, new_tally
-from tcount.passes.exact import simplified
-from tcount.passes.layouts import Layout, layout_of
-from tcount.passes.windows import Replacement, with_replacements
+from tcount.passes.exact import simplified, snapped
+from tcount.passes.partition import Partition, partitioned
+from tcount.passes.replacements import Replacement, with_replacements
+from tcount.passes.rewritten import Rewritten, total_error
 
 # Doubles cannot measure a smaller error, and their rounding may add this much to each block's.
 _LEAST_SHARE, _MARGIN = 1e-13, 1e-14
@@ -50,24 +51,22 @@ class _Outcome(Protocol):
 R = TypeVar("R", bound=_Outcome)
 
 
-def best_layout(parts: list[Rows], error: float, tally: Floats, effort: Effort, *, keep_connectivity: bool) -> Layout:
+def best_partition(parts: list[Rewritten], error: float, effort: Effort, *, keep_connectivity: bool) -> Partition:
     """Rotations that are nearly exact are rounded, as far as that saves more than it costs the rest."""
     options = []
-    for tolerance in _tolerances(np.sort(np.concatenate([gaps_of(part[is_free(part)]) for part in parts])), error):
-        own = [new_tally() for _ in parts]
-        rounded = [lowered(part, tolerance, each) for part, each in zip(parts, own, strict=True)]
+    gaps = np.concatenate([gaps_of(part.rows[is_free(part.rows)]) for part in parts])
+    for tolerance in _tolerances(np.sort(gaps), error):
+        rounded = [part.then(snapped(part.rows, tolerance)) for part in parts]
         if tolerance:
-            rounded[0] = simplified(rounded[0], min(_LEAST_SHARE, error * 1e-9), own[0], effort)
-        own[0][1:] = np.sum(own, axis=0)[1:]
-        options.append((rounded, own[0]))
+            rounded[0] = rounded[0].then(simplified(rounded[0].rows, min(_LEAST_SHARE, error * 1e-9), effort))
+        options.append(rounded)
 
-    def estimate(option: tuple[list[Rows], Floats]) -> float:
-        layout = layout_of(option[0], new_tally(), effort, keep_connectivity=keep_connectivity, is_rough=True)
-        return layout.t_count(error - error_in(option[1]))
+    def estimate(option: list[Rewritten]) -> float:
+        partition = partitioned(option, effort, keep_connectivity=keep_connectivity, is_rough=True)
+        return partition.t_count(error - (total_error(option) - total_error(parts)))
 
-    parts, spent = min(options, key=estimate) if len(options) > 1 else options[0]
-    tally += spent
-    return layout_of(parts, tally, effort, keep_connectivity=keep_connectivity)
+    best = min(options, key=estimate) if len(options) > 1 else options[0]
+    return partitioned(best, effort, keep_connectivity=keep_connectivity)
 
 
 def _tolerances(gaps: Floats, error: float) -> list[float]:
@@ -85,15 +84,17 @@ def _tolerances(gaps: Floats, error: float) -> list[float]:
     ]
 
 
-def distinct_blocks(layout: Layout, error: float) -> tuple[list[Block], Ints]:
-    """The most frequent first, and for each block of the layout its number among them."""
-    narrow = {int(n) for part in layout.parts for n in part["angle"][(part["kind"] == BLOCK) & (part["b"] < 0)]}
+def distinct_blocks(partition: Partition, error: float) -> tuple[list[Block], Ints]:
+    """The most frequent first, and for each block of the partition its number among them."""
+    narrow = {
+        int(n) for rows, *_ in partition.parts for n in rows["number"][(rows["kind"] == BLOCK) & (rows["target"] < 0)]
+    }
     numbers: dict[tuple[bytes, bool], list[int]] = {}
-    for number, unitary in enumerate(layout.unitaries):
+    for number, unitary in enumerate(partition.unitaries):
         numbers.setdefault((unitary.tobytes(), number in narrow), []).append(number)
-    blocks, choices = list[Block](), np.zeros(len(layout.unitaries), np.int64)
+    blocks, choices = list[Block](), np.zeros(len(partition.unitaries), np.int64)
     for same in sorted(numbers.values(), key=len, reverse=True):
-        unitary, slope = layout.unitaries[same[0]], layout.slopes[same[0]]
+        unitary, slope = partition.unitaries[same[0]], partition.slopes[same[0]]
         if slope > 3:  # Many rotations may cancel down to a few rows.
             slope = slope_of(rotation_of(unitary), error / len(choices))
         choices[same] = len(blocks)
@@ -152,14 +153,13 @@ def _timed_out(done: int, total: int, seconds: float) -> TimedOut:
     )
 
 
-def filled(parts: list[Rows], choices: Ints, replacements: Sequence[Replacement], tally: Floats) -> list[Rows]:
-    """The parts with gates for their blocks. The tally gets the phase of the first part alone."""
+def filled(parts: list[Rewritten], choices: Ints, replacements: Sequence[Replacement]) -> list[Rewritten]:
+    """Put the gates of `replacements[choices[n]]` in the place of each block n."""
     results = []
     for part in parts:
-        windows, numbers = blocks_of(part)
+        windows, numbers = blocks_of(part.rows)
         used, local = np.unique(choices[numbers], return_inverse=True)
-        own = new_tally()
-        results.append(with_replacements(part, windows, local, [replacements[n] for n in used.tolist()], own))
-        own[TALLY_PHASE] *= len(results) == 1
-        tally += own
+        results.append(
+            part.then(with_replacements(part.rows, windows, local, [replacements[n] for n in used.tolist()]))
+        )
     return results

@@ -3,18 +3,19 @@
 Its gates are h, s, sdg, t, tdg, x, y, z, cx, rx, ry and rz. Any other operation is a *fence*, which is kept as it is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from tcount.engine.algebra.gates import GATES, TDG, T
+from tcount.engine.circuits.angles import EIGHTH, gaps_of, reduced
 from tcount.engine.circuits.rows import (
     CX,
-    EIGHTH,
     FENCE,
     INVERSE,
+    IS_FENCE,
     MEASURE,
     MORE,
     NAMES,
@@ -24,10 +25,10 @@ from tcount.engine.circuits.rows import (
     RY,
     RZ,
     Rows,
-    lowered,
-    reduced,
+    is_free,
 )
-from tcount.engine.machine.jit import Bytes, Floats
+from tcount.engine.machine.jit import Bytes
+from tcount.passes.exact import snapped
 from tcount.results import Counts
 
 Row = tuple[int, int, int, float]
@@ -58,7 +59,7 @@ class Circuit:
     def uses(self) -> list[tuple[Fence, int]]:
         """Each fence that stands in the rows, and how often."""
         kinds = self.rows["kind"]
-        numbers, counts = np.unique(self.rows["b"][(kinds == MEASURE) | (kinds == FENCE)], return_counts=True)
+        numbers, counts = np.unique(self.rows["number"][(kinds == MEASURE) | (kinds == FENCE)], return_counts=True)
         return [(self.fences[number], count) for number, count in zip(numbers.tolist(), counts.tolist(), strict=True)]
 
     def lowered_size(self) -> int:
@@ -107,7 +108,7 @@ class Builder:
         return rows
 
     def circuit(self) -> Circuit:
-        return Circuit(np.array(self.rows, ROW), self.fences, self.error)
+        return Circuit(rows_of(self.rows), self.fences, self.error)
 
 
 def inverse_of(rows: Sequence[Row]) -> list[Row]:
@@ -123,22 +124,19 @@ def within_two_turns(angle: float) -> float:
     return float(reduced.py_func(angle))  # type: ignore[attr-defined]
 
 
-def new_tally() -> Floats:
-    return np.zeros(3)
+def rows_of(rows: Sequence[Row]) -> Rows:
+    packed = np.array(rows, [("kind", np.uint8), ("a", np.int32), ("b", np.int32), ("angle", np.float64)])
+    result = np.empty(len(packed), ROW)
+    result["kind"], result["qubit"], result["angle"] = packed["kind"], packed["a"], packed["angle"]
+    result["target"] = np.where(packed["kind"] == CX, packed["b"], -1)
+    result["number"] = np.where(IS_FENCE[packed["kind"]], packed["b"], -1)
+    return result
 
 
-def error_in(tally: Floats) -> float:
-    return float(tally[1:].sum())
-
-
-def is_free(rows: Rows) -> Rows:
-    return (rows["kind"] >= RX) & (rows["kind"] <= RZ)
-
-
-def gaps_of(rows: Rows) -> Floats:
-    """How far each row's angle is from whole eighths of a turn."""
-    return np.asarray(np.abs(rows["angle"] - np.rint(rows["angle"] / EIGHTH) * EIGHTH))
+def tuples_of(rows: Rows) -> Iterator[Row]:
+    columns = rows["kind"], rows["qubit"], np.maximum(rows["target"], rows["number"]), rows["angle"]
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def _lowered(rows: Rows) -> Rows:
-    return lowered(rows, ROUNDING, new_tally()) if is_free(rows).any() else rows
+    return snapped(rows, ROUNDING).rows if is_free(rows).any() else rows

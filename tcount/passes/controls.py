@@ -9,17 +9,17 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from tcount.engine.circuits.rows import CX, NAMES, PHASE, ROW, RX, RY, RZ
+from tcount.engine.circuits.angles import gaps_of
+from tcount.engine.circuits.rows import CX, NAMES, PHASE, RX, RY, RZ, is_free
 from tcount.passes.circuit import (
     KINDS,
     ROUNDING,
     Builder,
     Fence,
     Row,
-    gaps_of,
     inverse_of,
-    is_free,
     qubits_of,
+    rows_of,
     within_two_turns,
 )
 from tcount.passes.matrix_gates import WIDEST_CHECKED, diagonalised
@@ -43,7 +43,7 @@ def put_under_controls(builder: Builder, start: int, cases: Iterable[Mapping[int
         builder.fence(whole)
         return
     basis: list[Row] = []
-    qubits, array = sorted(qubits_of(rows)), np.array(rows, ROW)
+    qubits, array = sorted(qubits_of(rows)), rows_of(rows)
     turns = np.count_nonzero(gaps_of(array[is_free(array)]) > ROUNDING)
     # With over half the angles of a general matrix, it is cheaper to control the eigenvalues alone.
     if len(qubits) <= WIDEST_CHECKED and 2 * turns > 4 ** len(qubits):

@@ -4,47 +4,48 @@ from contextlib import suppress
 
 import numpy as np
 
-from tcount.engine.algebra.gates import TDG, T
+from tcount.engine.circuits.angles import snap_angles
+from tcount.engine.circuits.cancellation import cancelled
 from tcount.engine.circuits.merging import merged
 from tcount.engine.circuits.paulis import renumbered, segments
-from tcount.engine.circuits.rows import CX, RX, RZ, Rows, cancelled
+from tcount.engine.circuits.rows import CX, IS_ROTATION, IS_T, KIND_COUNT, Rows, is_free, joined
 from tcount.engine.machine.effort import Effort, OutOfTime
-from tcount.engine.machine.jit import Floats
-from tcount.passes.circuit import is_free, new_tally
-from tcount.passes.windows import Resynthesis, recognised
+from tcount.passes.peephole import Resynthesis
+from tcount.passes.recognition import recognised
+from tcount.passes.rewritten import Rewritten
 
 
-def simplified(rows: Rows, tolerance: float, tally: Floats, effort: Effort, *, searches: bool = True) -> Rows:
+def snapped(rows: Rows, tolerance: float) -> Rewritten:
+    """Take out the phases, and write Clifford+T gates for each rotation that is this near to a multiple of π/4."""
+    return Rewritten(*snap_angles(rows, tolerance))
+
+
+def simplified(rows: Rows, tolerance: float, effort: Effort, *, searches: bool = True) -> Rewritten:
     """If time runs out, the gains so far are kept. Without `searches` it is one quick round."""
-    resynthesis, cost = Resynthesis(effort, searches=searches), None
+    resynthesis, cost, result = Resynthesis(effort, searches=searches), None, Rewritten(rows)
     with suppress(OutOfTime):
-        while cost != (cost := _cost(rows)):
-            # Each step has a tally of its own, which counts only if the step ends.
-            if is_free(rows).any():
-                rows = recognised(rows, tolerance, step := new_tally(), effort)
-                tally += step
-            rows = cancelled(all_merged(rows, tolerance, step := new_tally(), effort))
-            tally += step
-            rows = cancelled(resynthesis.apply(rows, step := new_tally()))
-            tally += step
+        while cost != (cost := _cost(result.rows)):
+            if is_free(result.rows).any():
+                result = result.then(recognised(result.rows, tolerance, effort))
+            result = result.then(all_merged(result.rows, tolerance, effort))
+            result = result._replace(rows=cancelled(result.rows))
+            result = result.then(resynthesis.apply(result.rows))
+            result = result._replace(rows=cancelled(result.rows))
             if not searches:
                 break
-    return rows
+    return result
 
 
-def all_merged(rows: Rows, tolerance: float, tally: Floats, effort: Effort) -> Rows:
-    parts = [rows[:0]]
+def all_merged(rows: Rows, tolerance: float, effort: Effort) -> Rewritten:
+    parts, result = [rows[:0]], Rewritten(rows)
     for part, qubits in segments(rows):
         effort.check()
-        parts.append(renumbered(merged(part, len(qubits), tolerance, tally), qubits) if len(qubits) else part)
-    return joined(parts)
-
-
-def joined(parts: list[Rows]) -> Rows:
-    """NumPy would copy rows field by field."""
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+        if len(qubits):
+            result = result.then(Rewritten(*merged(part, len(qubits), tolerance)))
+        parts.append(renumbered(result.rows, qubits) if len(qubits) else part)
+    return result._replace(rows=joined(parts))
 
 
 def _cost(rows: Rows) -> tuple[int, ...]:
-    kinds = np.bincount(rows["kind"], minlength=RZ + 1).tolist()
-    return kinds[T] + kinds[TDG], kinds[CX], sum(kinds[RX : RZ + 1])
+    kinds = np.bincount(rows["kind"], minlength=KIND_COUNT)
+    return kinds[IS_T].sum(), kinds[CX], kinds[IS_ROTATION].sum()

@@ -13,12 +13,12 @@ from scipy.linalg import cossin, hadamard, schur
 
 from tcount.engine.algebra.gates import ONE_QUBIT, rotation_of
 from tcount.engine.algebra.metric import phase_and_error
-from tcount.engine.circuits.rows import CX, NAMES, PHASE, ROW, RX
-from tcount.engine.circuits.windows import unitary_on
+from tcount.engine.circuits.rows import CX, NAMES, PHASE, RX
+from tcount.engine.circuits.unitaries import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Complexes, Floats
-from tcount.passes.circuit import ROUNDING, Builder, Row, inverse_of
-from tcount.passes.windows import exact_replacement
+from tcount.passes.circuit import ROUNDING, Builder, Row, inverse_of, rows_of
+from tcount.passes.replacements import exact_replacement
 
 # Wider than this, a gate's decomposition is not multiplied out.
 WIDEST_CHECKED = 7
@@ -124,7 +124,7 @@ def _add_block(builder: Builder, unitary: Complexes, qubits: Sequence[int]) -> N
     else:
         start = len(builder.rows)
         _add_rotation(builder, rotation_of(unitary), qubits)
-        phase, error = phase_and_error(unitary_on(np.array(builder.rows[start:], ROW), qubits[0]), unitary)
+        phase, error = phase_and_error(unitary_on(rows_of(builder.rows[start:]), qubits[0]), unitary)
         if not error < ROUNDING:
             raise RuntimeError(f"a matrix gate failed its check, with error {error:.3g}; this is a bug in tcount")
     builder.phase(phase)

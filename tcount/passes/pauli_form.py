@@ -9,12 +9,12 @@ import numpy as np
 
 from tcount.engine.algebra.gates import GATE_STEP, GATES, T, unitary_of, word_of
 from tcount.engine.algebra.metric import phase_and_error
-from tcount.engine.circuits.rows import CX, MEASURE, NAMES, RZ, TALLY_PHASE, Rows
+from tcount.engine.circuits.rows import CX, MEASURE, NAMES, RZ, Rows, is_free
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes
 from tcount.errors import InvalidRequest, TooLarge
-from tcount.passes.circuit import Circuit, is_free, new_tally
+from tcount.passes.circuit import Circuit
 from tcount.passes.exact import simplified
 from tcount.results import Gate, Rotation
 
@@ -80,9 +80,9 @@ def pauli_form_of(circuit: Circuit, phase: float, effort: Effort) -> PauliForm:
         raise InvalidRequest(
             f"The Pauli form needs Clifford+T gates, and {count:,} free rotations are left. Pass `epsilon`."
         )
-    (rotations, more), tally = rotations_of(gates_in(rows)), new_tally()
-    clifford = simplified(rows[(rows["kind"] < T) | (rows["kind"] == CX)], 0.0, tally, effort)
-    return PauliForm(rotations, tuple(gates_in(clifford)), remainder(phase + more + tally[TALLY_PHASE], tau))
+    rotations, more = rotations_of(gates_in(rows))
+    clifford = simplified(rows[(rows["kind"] < T) | (rows["kind"] == CX)], 0.0, effort)
+    return PauliForm(rotations, tuple(gates_in(clifford.rows)), remainder(phase + more + clifford.phase, tau))
 
 
 def two_qubit_form_of(circuit: Bytes, phase: float) -> PauliForm:
@@ -102,13 +102,13 @@ def without_final_measurements(circuit: Circuit) -> tuple[Circuit, Rows]:
             raise InvalidRequest(f"Line {fence.line}: the Pauli form has no place for {what}. Leave out `form`.")
     places, last = (
         np.flatnonzero(rows["kind"] <= RZ),
-        np.full(max(rows["a"].max(initial=0), rows["b"].max(initial=0)) + 1, -1),
+        np.full(max(rows["qubit"].max(initial=0), rows["target"].max(initial=0)) + 1, -1),
     )
-    np.maximum.at(last, rows["a"][places], places)
-    np.maximum.at(last, rows["b"][rows["kind"] == CX], np.flatnonzero(rows["kind"] == CX))
+    np.maximum.at(last, rows["qubit"][places], places)
+    np.maximum.at(last, rows["target"][rows["kind"] == CX], np.flatnonzero(rows["kind"] == CX))
     measured = np.flatnonzero(rows["kind"] == MEASURE)
-    for place in measured[last[rows["a"][measured]] > measured][:1]:
-        line = circuit.fences[rows["b"][place]].line
+    for place in measured[last[rows["qubit"][measured]] > measured][:1]:
+        line = circuit.fences[rows["number"][place]].line
         raise InvalidRequest(
             f"Line {line}: the Pauli form has no place for a measurement that gates follow. Leave out `form`."
         )
@@ -116,5 +116,5 @@ def without_final_measurements(circuit: Circuit) -> tuple[Circuit, Rows]:
 
 
 def gates_in(rows: Rows) -> Iterator[Gate]:
-    for kind, a, b, _ in rows.tolist():
+    for kind, a, b, _, _ in rows.tolist():
         yield Gate(NAMES[kind], (a, b) if kind == CX else (a,))

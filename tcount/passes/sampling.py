@@ -1,6 +1,6 @@
 """A wide circuit as a mixture, in which each block is drawn on its own. The blocks' errors add up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,16 +9,17 @@ from tcount.engine.algebra.gates import PER_QUBIT, counts_of
 from tcount.engine.machine.effort import Budget, Effort
 from tcount.engine.machine.jit import Floats, Ints
 from tcount.passes import blocks
-from tcount.passes.circuit import Circuit, error_in
+from tcount.passes.circuit import Circuit
 from tcount.passes.drafts import Draft
-from tcount.passes.layouts import Layout
-from tcount.passes.windows import Replacement
+from tcount.passes.partition import Partition
+from tcount.passes.replacements import Replacement
+from tcount.passes.rewritten import total_error
 
 
 @dataclass
 class Sampler:
     draft: Draft
-    layout: Layout
+    partition: Partition
     replacements: list[Replacement]
     """The circuits of every distinct block's mixture, one mixture after another."""
     firsts: Ints
@@ -30,23 +31,22 @@ class Sampler:
 
     def draw(self, rng: np.random.Generator) -> Circuit:
         choices = self.firsts + (rng.random((len(self.firsts), 1)) >= self.thresholds).sum(axis=1)
-        tally = self.draft.tally.copy()
-        return self.draft.finished(blocks.filled(self.layout.parts, choices, self.replacements, tally), tally)[0]
+        return self.draft.finished(blocks.filled(self.partition.parts, choices, self.replacements))[0]
 
 
-def sampler_of(draft: Draft, layout: Layout, epsilon: float, effort: Effort, work: float) -> Sampler:
-    error = draft.error_left(epsilon)
-    distinct, numbers = blocks.distinct_blocks(layout, error**0.5)
+def sampler_of(draft: Draft, partition: Partition, epsilon: float, effort: Effort, work: float) -> Sampler:
+    error = replace(draft, parts=partition.parts).error_left(epsilon)
+    distinct, numbers = blocks.distinct_blocks(partition, error**0.5)
     blends = blocks.within_error(distinct, checked_blend, error, effort, work)
     sizes = [len(each.circuits) for each in blends]
     thresholds = np.full((len(blends), max(sizes, default=0)), np.inf)
-    t_count, spent = float(draft.finished(layout.parts, draft.tally)[0].counts().t_count), error_in(draft.tally)
+    t_count, spent = float(draft.finished(partition.parts)[0].counts().t_count), total_error(partition.parts)
     for block, each, row in zip(distinct, blends, thresholds, strict=True):
         row[: len(each.circuits) - 1] = each.probabilities.cumsum()[:-1]
         t_count += block.uses * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])
         spent += block.uses * each.error
     replacements = [Replacement(circuit, 0.0, 0.0) for each in blends for circuit in each.circuits]
-    return Sampler(draft, layout, replacements, np.cumsum([0, *sizes])[numbers], thresholds[numbers], t_count, spent)
+    return Sampler(draft, partition, replacements, np.cumsum([0, *sizes])[numbers], thresholds[numbers], t_count, spent)
 
 
 def checked_blend(block: blocks.Block, error: float, budget: Budget) -> Blend:

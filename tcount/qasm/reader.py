@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, Protocol
 
-import numpy as np
 from openqasm import ast
 
-from tcount.engine.circuits.rows import PHASE, ROW
+from tcount.engine.circuits.rows import PHASE
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import TimedOut, TooLarge
 from tcount.matrices.decoding import too_nested
-from tcount.passes.circuit import Fence, Row, qubits_of
+from tcount.passes.circuit import Fence, Row, qubits_of, rows_of
 from tcount.qasm.carrying import carried, is_everywhere
 from tcount.qasm.declarations import WORD, Declarations
 from tcount.qasm.definitions import Definition, Expansion, distinct, resolve
@@ -219,7 +218,7 @@ class _Reader:
                     self._check_conditioned(bodies[0] + bodies[1], name)
                     for condition, body in zip(conditions, bodies, strict=True):
                         if touched := qubits_of(body):
-                            rows.fence(Fence("if", touched, condition, np.array(body, ROW), rows.line))
+                            rows.fence(Fence("if", touched, condition, rows_of(body), rows.line))
                 case ast.For():
                     for value in range_of(node.iterable, scope):
                         inner = declared.inside(node, value, scope)

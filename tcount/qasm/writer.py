@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE, Rows
-from tcount.passes.circuit import Circuit, Fence
+from tcount.passes.circuit import Circuit, Fence, tuples_of
 from tcount.qasm.program import Heading, Register, Verbatim
 
 _BRAKET_NAMES = tuple({"sdg": "si", "tdg": "ti", "cx": "cnot"}.get(name, name) for name in NAMES)
@@ -21,7 +21,7 @@ def write_qasm(heading: Heading, circuit: Circuit, phase: float = 0.0) -> str:
         lines += [_declaration(kinds[heading.version - 2], register) for register in registers]
     lines += ["// " * (not heading.reads_gphase) + f"gphase({_angle(phase)});"] * (heading.version == 3 and phase != 0)
     lines += _Statements(heading, circuit.fences).of(circuit.rows)
-    if heading.physical and (circuit.rows["a"] < 0).all():  # Only their use declares physical qubits.
+    if heading.physical and (circuit.rows["qubit"] < 0).all():  # Only their use declares physical qubits.
         lines.append(f"{'id' if heading.include else 'i'} ${heading.physical - 1};")
     return "\n".join(lines) + "\n"
 
@@ -41,7 +41,7 @@ class _Statements:
 
     def of(self, rows: Rows) -> Iterator[str]:
         names, qubits = self._names, self._qubits
-        for kind, a, b, angle in zip(*(rows[name].tolist() for name in ("kind", "a", "b", "angle")), strict=True):
+        for kind, a, b, angle in tuples_of(rows):
             if kind < CX:
                 yield f"{names[kind]} {qubits[a]};"
             elif kind == CX:

@@ -14,7 +14,7 @@ from qiskit.transpiler.passes import HighLevelSynthesis
 
 from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE
 from tcount.errors import InvalidRequest
-from tcount.passes.circuit import KINDS, Builder, Circuit, Fence, within_two_turns
+from tcount.passes.circuit import KINDS, Builder, Circuit, Fence, tuples_of, within_two_turns
 from tcount.passes.controls import put_under_controls
 from tcount.passes.matrix_gates import WIDEST_CHECKED, add_matrix, check_against
 from tcount.qiskit.controls import controlled_base
@@ -112,7 +112,7 @@ def _commutes(operator: Any) -> bool:
 def instructions_of(circuit: Circuit) -> list[tuple[Any, Sequence[int], Sequence[Any]]]:
     """Each with its qubits and its classical bits."""
     instructions: list[tuple[Any, Sequence[int], Sequence[Any]]] = []
-    for kind, a, b, angle in circuit.rows.tolist():
+    for kind, a, b, angle in tuples_of(circuit.rows):
         if kind < PHASE:
             gate = _STANDARD[NAMES[kind]]
             instructions.append((gate.base_class(angle) if kind > CX else gate, (a, b) if kind == CX else (a,), ()))

@@ -9,20 +9,20 @@ import numpy as np
 from tcount.engine.circuits.gathering import gathered
 from tcount.engine.circuits.grouping import FREE, KIND, SLOPES, Graph, best_blocks, graph_of
 from tcount.engine.circuits.paulis import renumbered, segments
-from tcount.engine.circuits.rows import BLOCK, GONE, RZ, Rows, lowered
+from tcount.engine.circuits.rows import BLOCK, GONE, RZ, Rows, is_free, joined
 from tcount.engine.circuits.windows import windows_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Complexes, Floats, Ints
-from tcount.passes.circuit import is_free
-from tcount.passes.exact import joined
+from tcount.passes.exact import snapped
+from tcount.passes.rewritten import Rewritten
 
 _MOST_ROTATIONS = 4096
 # The beam's width times the circuit's rotations, at most. A long circuit gets a narrow beam.
 _BEAM_WORK, _WIDEST_BEAM, _ROUNDS = 1500, 6, 3
 
 
-class Layout(NamedTuple):
-    parts: list[Rows]
+class Partition(NamedTuple):
+    parts: list[Rewritten]
     """Clifford+T gates and fences, and a BLOCK row for each block."""
     unitaries: list[Complexes]
     slopes: list[float]
@@ -34,35 +34,35 @@ class Layout(NamedTuple):
         return sum(slope * max(math.log2(total / slope / error) - 0.3, 0) for slope in self.slopes)
 
 
-def layout_of(
-    parts: list[Rows], tally: Floats, effort: Effort, *, keep_connectivity: bool, is_rough: bool = False
-) -> Layout:
-    """The tally gets the phase of the first part alone."""
-    layout, rotations = Layout([], [], []), sum(int(is_free(part).sum()) for part in parts)
+def partitioned(
+    parts: list[Rewritten], effort: Effort, *, keep_connectivity: bool, is_rough: bool = False
+) -> Partition:
+    partition, rotations = Partition([], [], []), sum(int(is_free(part.rows).sum()) for part in parts)
     beam = 1 if is_rough else min(max(_BEAM_WORK // max(rotations, 1), 1), _WIDEST_BEAM)
-    for number, part in enumerate(parts):
-        pieces, own = [part[:0]], tally.copy() if number else tally
-        for stretch in _windows_apart(part) if keep_connectivity else [part]:
+    for part in parts:
+        pieces = [part.rows[:0]]
+        for stretch in _windows_apart(part.rows) if keep_connectivity else [part.rows]:
             if not is_free(stretch).any():
                 pieces.append(stretch)
                 continue
             for rows, qubits in segments(stretch, _MOST_ROTATIONS):
                 effort.check()
                 if is_free(rows).any():
-                    rows = _with_blocks(rows, len(qubits), beam, layout, own, effort)
+                    part = part.then(_with_blocks(rows, len(qubits), beam, partition, effort))
+                    rows = part.rows
                 pieces.append(renumbered(rows, qubits) if len(qubits) else rows)
-        layout.parts.append(lowered(joined(pieces), 0.0, own))
-    return layout
+        partition.parts.append(part.then(snapped(joined(pieces), 0.0)))
+    return partition
 
 
-def _with_blocks(rows: Rows, width: int, beam: int, layout: Layout, tally: Floats, effort: Effort) -> Rows:
+def _with_blocks(rows: Rows, width: int, beam: int, partition: Partition, effort: Effort) -> Rewritten:
     graph = Graph(*graph_of(rows, width))
     blocks, slopes = min(_groupings(graph, beam, effort), key=lambda grouping: grouping[1].sum())
-    rows, unitaries = gathered(rows, width, graph, blocks, tally)
-    rows["angle"][rows["kind"] == BLOCK] += len(layout.unitaries)
-    layout.unitaries.extend(unitaries)
-    layout.slopes.extend(slopes.tolist())
-    return rows
+    rows, unitaries, phase = gathered(rows, width, graph, blocks)
+    rows["number"][rows["kind"] == BLOCK] += len(partition.unitaries)
+    partition.unitaries.extend(unitaries)
+    partition.slopes.extend(slopes.tolist())
+    return Rewritten(rows, phase)
 
 
 def _groupings(graph: Graph, beam: int, effort: Effort) -> Iterator[tuple[Ints, Floats]]:

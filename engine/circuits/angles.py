@@ -1,0 +1,113 @@
+"""Rotations by whole eighths of a turn, which are Clifford+T gates."""
+
+import math
+
+import numpy as np
+
+from tcount.engine.circuits.rows import (
+    IS_ROTATION,
+    PHASE,
+    ROW,
+    RX,
+    RY,
+    RZ,
+    SDG,
+    TDG,
+    H,
+    Rows,
+    S,
+    T,
+    X,
+    Y,
+    Z,
+    kind_table,
+    put,
+)
+from tcount.engine.machine.jit import Floats, inline, long_kernel, part
+
+EIGHTH = math.pi / 4
+SIXTEENTH = math.pi / 8
+NOISE = 4e-15
+"""An error up to this is the rounding of doubles."""
+MOST_GATES = 6
+"""A rotation by whole eighths becomes at most this many gates."""
+
+_HALF_TURN = kind_table({RX: X, RY: Y, RZ: Z})
+# The gates for 0 to 7 eighths about Z, padded with -1.
+_DIAGONAL = np.array([[-1, -1], [T, -1], [S, -1], [S, T], [Z, -1], [SDG, TDG], [SDG, -1], [TDG, -1]])
+
+
+def gaps_of(rows: Rows) -> Floats:
+    """Measure how far each row's angle is from whole eighths of a turn."""
+    return np.asarray(np.abs(rows["angle"] - np.rint(rows["angle"] / EIGHTH) * EIGHTH))
+
+
+@inline
+def reduced(angle: float) -> float:
+    """Bring an angle within two turns, which leaves its rotation as it is. The sine reduces any size exactly."""
+    if abs(angle) <= 2 * math.tau:
+        return angle
+    return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
+
+
+@inline
+def phase_sum(first: float, second: float) -> float:
+    """Add two phases, and keep the sum within half a turn, so that a long sum loses no digits."""
+    total = first + second
+    return float(total - math.tau * np.rint(total / math.tau))
+
+
+@part
+def put_eighths(rows: Rows, length: int, kind: int, qubit: int, eighths: int) -> int:
+    """Write the gates for a rotation of this kind, and return the new length. They are e^(iπ·eighths/8) times it."""
+    if eighths % 8 == 0:
+        return length
+    if eighths % 8 == 4:
+        return put(rows, length, _HALF_TURN[kind], qubit, -1)
+    if kind == RY:
+        length = put(rows, length, SDG, qubit, -1)
+    if kind != RZ:
+        length = put(rows, length, H, qubit, -1)
+    for gate in _DIAGONAL[eighths % 8]:
+        if gate >= 0:
+            length = put(rows, length, gate, qubit, -1)
+    if kind != RZ:
+        length = put(rows, length, H, qubit, -1)
+    if kind == RY:
+        length = put(rows, length, S, qubit, -1)
+    return length
+
+
+@long_kernel
+def snap_angles(rows: Rows, tolerance: float) -> tuple[Rows, float, float, float]:
+    """Take out the phases, and write Clifford+T gates for each rotation that is this near to whole eighths.
+
+    Returns the rows, the phase, the error and the noise.
+    """
+    capacity = len(rows)
+    for row in rows:
+        capacity += MOST_GATES * IS_ROTATION[row.kind]
+    result = np.empty(capacity, ROW)
+    length = 0
+    sixteenths = 0
+    phase = error = noise = 0.0
+    for row in rows:
+        angle = reduced(row.angle)
+        if row.kind == PHASE:
+            phase = phase_sum(phase, angle)
+            continue
+        if IS_ROTATION[row.kind]:
+            eighths = round(angle / EIGHTH)
+            gap = abs(angle - eighths * EIGHTH)
+            if gap <= tolerance:
+                if gap / 2 > NOISE:
+                    error += gap / 2
+                else:
+                    noise += gap / 2
+                length = put_eighths(result, length, row.kind, row.qubit, eighths)
+                sixteenths -= eighths
+                continue
+        result[length] = row
+        result[length].angle = angle
+        length += 1
+    return result[:length], phase_sum(phase, sixteenths % 16 * SIXTEENTH), error, noise
