@@ -1,1 +1,4 @@
-"""Other costs than the T-count, and another gate set."""
+"""Other costs than the T-count, and another gate set.
+
+`orders.py` drives the walks of `t_depth.py` and `cx_count.py`.
+"""

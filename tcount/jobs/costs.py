@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tcount.engine.algebra.gates import INDEX
+from tcount.engine.algebra.gates import INDEX, counts_of
 from tcount.engine.algebra.wide import wide_matrix, widened
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import NotInGateSet, TimedOut
@@ -23,24 +23,37 @@ _UNRECOGNISED = (
 def minimized(
     resources: Resources, request: Request, result: Result, seconds: float, stop: threading.Event | None
 ) -> Result:
-    """The same unitary in the best circuit for another order of costs. Nothing of this is learned."""
+    """Find the best circuit for the result's unitary in another order of costs. Nothing of this is learned."""
     from tcount.engine.costs.orders import best_circuit, warm_orders  # Only those who ask wait for it to compile.
 
     warm_orders()
-    order, circuit = request.options.minimize, np.array([INDEX[gate] for gate in result.gates], np.uint8)
-    best = best_circuit(
-        circuit, result.lower_bound, resources.effort(seconds, stop), by_depth=order == "t_depth,t_count"
-    )
+    order = request.options.minimize
+    known = [np.array([INDEX[gate] for gate in result.gates], np.uint8)]
+    if request.target.circuit is not None and result.guarantee != "approximate":
+        known.append(request.target.circuit)
+    effort = resources.effort(seconds, stop)
+    best = best_circuit(known, result.lower_bound, effort, by_depth=order == "t_depth,t_count")
     claim: Guarantee = "approximate" if result.lower_bound is None else "optimal" if best.is_proved else "exact"
     most_error = min(result.error + 1e-9, request.options.epsilon or math.inf)
     checked = emitted(request, best.circuit, result.lower_bound, result.source, most_error)
     return replace(checked, guarantee=claim, minimize=order)
 
 
+def costs_more_than_sent(request: Request, result: Result) -> bool:
+    """Tell whether the circuit that was sent in beats a result by T-depth and then T-count, if that is the order."""
+    sent = request.target.circuit
+    if sent is None or request.options.minimize != "t_depth,t_count":
+        return False
+    t_count, _, t_depth = counts_of(sent)
+    return (result.t_depth, result.t_count) > (t_depth, t_count)
+
+
 def with_cs(request: Request, identity: Identity, stop: threading.Event | None) -> Result:
+    """Find the Clifford+CS circuit with the fewest CS gates."""
     from tcount.engine.costs.controlled_s import CS, WITH_CS, cs_circuit, with_t_gates  # Few users need it.
 
-    effort, (matrix, word, tolerance) = Effort(stop=stop), identity
+    effort = Effort(stop=stop)
+    matrix, word, tolerance = identity
     try:
         wide = widened(matrix) if matrix else None if word is None else wide_matrix(word, effort)
         circuit = None if wide is None else cs_circuit(wide, effort)
@@ -53,6 +66,7 @@ def with_cs(request: Request, identity: Identity, stop: threading.Event | None) 
     result = emitted(request, with_t_gates(circuit), 0, "search", 16 * tolerance + CERTAINLY_WRONG)
     if word is None and result.error > tolerance:
         raise NotInGateSet(_UNRECOGNISED)
-    count, gates = int((circuit >= CS).sum()), tuple(Gate(*WITH_CS[gate]) for gate in circuit.tolist())
+    count = int((circuit >= CS).sum())
+    gates = tuple(Gate(*WITH_CS[gate]) for gate in circuit.tolist())
     result = replace(result, gates=gates, t_count=0, t_depth=0, cx_count=result.cx_count - 2 * count, cs_count=count)
     return replace(result, guarantee="optimal", lower_bound=count)

@@ -79,6 +79,8 @@ def distance_between(
     table, start = resources.table(), time.perf_counter()
     with table_errors:
         found = _conversion(a, b, table, resources.effort(seconds, stop))
+    if len(found.after) > found.lower_bound and len(detour := _by_way_of_identity(a, b)) < len(found.after):
+        found = Conversion(IDENTITY, detour, found.lower_bound)
     before, after = circuit_of(Word(NO_STEPS, found.before)), circuit_of(found.after)
     phase, error = phase_and_error(unitary_of(after) @ a.unitary @ unitary_of(before), b.unitary)
     if error > a.tolerance + b.tolerance:
@@ -95,6 +97,11 @@ def distance_between(
         error=error,
         elapsed_ms=round(1000 * (time.perf_counter() - start), 3),
     )
+
+
+def _by_way_of_identity(a: End, b: End) -> Word:
+    """Undo a and do b. This costs no more than the two circuits that were sent in."""
+    return Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
 
 
 def _conversion(a: End, b: End, table: Table | None, effort: Effort) -> Conversion:
@@ -139,7 +146,7 @@ def _deep_conversion(a: End, b: End, effort: Effort) -> Conversion:
         after, before = first.moves_to(second)
         if is_proper(before):
             return Conversion(before, Word(NO_STEPS, after), 0)
-    word = Word.join([a.some_word().inverse(), b.some_word()]).cancelled()
+    word = _by_way_of_identity(a, b)
     matrix = wide_matrix(word, Effort()).narrowed()
     word = shortened(word, effort) if matrix is None else shortest_word(matrix, effort, known=word).word
     return Conversion(IDENTITY, word, abs(a.bound - b.bound))

@@ -15,7 +15,7 @@ from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
 from tcount.errors import NotUnitary, TimedOut
 from tcount.jobs import exact
-from tcount.jobs.costs import minimized, with_cs
+from tcount.jobs.costs import costs_more_than_sent, minimized, with_cs
 from tcount.jobs.emission import CERTAINLY_WRONG, Identity, Request, emitted
 from tcount.jobs.exact import Answer, Problem
 from tcount.jobs.options import Options
@@ -91,7 +91,7 @@ def finish(resources: Resources, pending: Pending, stop: threading.Event | None 
         return with_cs(request, pending.identity, stop)
     seconds = options.seconds if options.epsilon is None else options.seconds / 2
     answer = _search(resources, pending, seconds, stop)
-    result = None if answer is None else _emit_exact(request, pending.identity, answer)
+    result = exact_result = None if answer is None else _emit_exact(request, pending.identity, answer)
     if result is None or _cheaper_may_be_near(result.t_count, options.epsilon):
         left = options.seconds - min(time.monotonic() - start, seconds)
         result = _approximate(resources, request, result, left, stop)
@@ -99,6 +99,9 @@ def finish(resources: Resources, pending: Pending, stop: threading.Event | None 
         raise TimedOut(f"No approximation was found within {options.seconds:g} s. Raise `time_limit` or `epsilon`.")
     if options.minimize != "t_count":
         result = minimized(resources, request, result, options.seconds - (time.monotonic() - start), stop)
+        # An approximation has fewer T gates than the circuit that was sent in, but it may have more layers.
+        if exact_result is not None and costs_more_than_sent(request, result):
+            result = minimized(resources, request, exact_result, options.seconds - (time.monotonic() - start), stop)
     return result
 
 
@@ -115,7 +118,11 @@ def _identity(request: Request) -> Identity:
 
 
 def _cheaper_may_be_near(t_count: int, epsilon: float | None) -> bool:
-    """Exact matrices with exponents up to k differ by 2^-(k+1) in some entry, or not at all."""
+    """Tell whether a circuit with fewer T gates may also lie within `epsilon` of the target.
+
+    Exact matrices with exponents up to k differ by 2^-(k+1) in some entry, or not at all. Those of two unitaries within
+    `epsilon` of one target differ by at most 4·`epsilon`.
+    """
     return epsilon is not None and t_count > 0 and 4 * epsilon >= 2.0 ** -(t_count + 1)
 
 
