@@ -48,6 +48,20 @@ def test_the_fewest_cx_do_not_depend_on_memory_or_pauses(rng, monkeypatch, memor
         assert (word.matrix(), trades, counts_of(circuit_of(word))[1]) == (matrix, cx_count, cx_count)
 
 
+def test_a_refutation_with_few_steps_hides_no_word_with_more(rng):
+    longer = 0
+    for matrix in matrices(rng, 8, 400):
+        if (least := plain.depth_and_t_count(matrix, 5)) is not None:
+            layers, steps = least
+            memo = Memo(2**24)
+            for allowed, status in ((steps - 2, Status.EXHAUSTED), (steps, Status.FOUND)):
+                walk = DepthWalk(matrix, memo, layers, allowed)
+                walk.finish(Effort())
+                assert walk.status is status
+            longer += steps > matrix.bound
+    assert longer > 0
+
+
 def test_the_deepest_walks_that_fit_are_exact():
     """On one qubit, the T-count, the T-depth and k1 are all equal."""
     matrix = word_of_gates([("t", (0,)), ("h", (0,))] * 58).matrix()

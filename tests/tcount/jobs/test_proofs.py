@@ -15,6 +15,7 @@ from tcount.engine.algebra.words import Word
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.search import shortest
+from tcount.engine.search.shortening import shortened
 from tcount.jobs.synthesis import _cheaper_may_be_near
 
 CX_ORDER, DEPTH_ORDER = "t_count,cx_count", "t_depth,t_count"
@@ -110,9 +111,10 @@ def test_without_time_a_deep_answer_costs_no_more_than_the_circuit_sent(order):
         assert [getattr(again, name) for name in order.split(",")] == [getattr(best, name) for name in order.split(",")]
 
 
-def test_without_time_a_distance_costs_no_more_than_the_circuits_sent():
-    best = tcount.synthesize(oracle.qasm_of(case_with(60, 66)), time_limit=AMPLE)
-    assert tcount.distance("cx", best.qasm, time_limit=0).t_count == 66
+def test_without_time_a_distance_costs_no_more_than_the_circuits_sent(rng):
+    """A search's first guess is longer than about one in ten of these."""
+    for word in (shortened(random_word(rng, 70), Effort()) for _ in range(30)):
+        assert tcount.distance("cx", oracle.qasm_of(gates_of(word)), time_limit=0).t_count <= len(word)
 
 
 def test_an_approximation_is_no_deeper_than_the_circuit_sent(monkeypatch):
