@@ -20,6 +20,7 @@ from tcount.engine.circuits.rows import (
     X,
     Y,
     Z,
+    kind_counts,
     kind_table,
     put,
 )
@@ -31,6 +32,9 @@ NOISE = 4e-15
 """An error up to this is the rounding of doubles."""
 MOST_GATES = 6
 """A rotation by whole eighths becomes at most this many gates."""
+
+EIGHTHS_OF = kind_table({T: 1, TDG: -1}, 0)
+"""A T gate is a rotation about Z by this many eighths, times a phase of as many sixteenths."""
 
 _HALF_TURN = kind_table({RX: X, RY: Y, RZ: Z})
 # The gates for 0 to 7 eighths about Z, padded with -1.
@@ -78,16 +82,22 @@ def put_eighths(rows: Rows, length: int, kind: int, qubit: int, eighths: int) ->
     return length
 
 
-@long_kernel
 def snap_angles(rows: Rows, tolerance: float) -> tuple[Rows, float, float, float]:
     """Take out the phases, and write Clifford+T gates for each rotation that is this near to whole eighths.
 
-    Returns the rows, the phase, the error and the noise.
+    Returns the rows, the phase, the error and the noise. Rows without angles are not copied.
     """
-    capacity = len(rows)
-    for row in rows:
-        capacity += MOST_GATES * IS_ROTATION[row.kind]
-    result = np.empty(capacity, ROW)
+    counts = kind_counts(rows)
+    rotations = int(counts @ IS_ROTATION)
+    if not rotations and not counts[PHASE]:
+        return rows, 0.0, 0.0, 0.0
+    result = np.empty(len(rows) + MOST_GATES * rotations, ROW)
+    length, phase, error, noise = _snap(rows, tolerance, result)
+    return result[:length], phase, error, noise
+
+
+@long_kernel
+def _snap(rows: Rows, tolerance: float, result: Rows) -> tuple[int, float, float, float]:
     length = 0
     sixteenths = 0
     phase = error = noise = 0.0
@@ -110,4 +120,4 @@ def snap_angles(rows: Rows, tolerance: float) -> tuple[Rows, float, float, float
         result[length] = row
         result[length].angle = angle
         length += 1
-    return result[:length], phase_sum(phase, sixteenths % 16 * SIXTEENTH), error, noise
+    return length, phase_sum(phase, sixteenths % 16 * SIXTEENTH), error, noise

@@ -2,119 +2,218 @@
 
 Between Clifford gates, every T gate or rotation turns about some Pauli. Two that share it, with only commuting ones
 between them, add up. The sum takes the later one's place and every other gate stays, so no CX is ever added.
+
+One sweep finds every merge: what keeps two rotations apart cannot itself merge past the second.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tcount.engine.algebra.gates import T
-from tcount.engine.circuits.angles import EIGHTH, MOST_GATES, NOISE, phase_sum, put_eighths
-from tcount.engine.circuits.paulis import apply, clashes, find_axis, fingerprint, flip, is_turn, new_state
+from tcount.engine.circuits.angles import EIGHTH, EIGHTHS_OF, MOST_GATES, NOISE, SIXTEENTH, put_eighths
+from tcount.engine.circuits.bitsets import bit_of, page_of, table_size
+from tcount.engine.circuits.history import ENTRIES, anticommuting, has_columns, new_history, toggle_entry
+from tcount.engine.circuits.paulis import AXIS, LETTER_X, LETTER_Z, fingerprint, write_columns
 from tcount.engine.circuits.rows import (
-    CX,
     GONE,
-    IS_ROTATION,
+    IS_CLIFFORD,
+    IS_NON_CLIFFORD,
+    IS_T,
     MEASURE,
     ROW,
-    RX,
     RZ,
+    Record,
+    Records,
+    Row,
     Rows,
+    kind_counts,
     squeeze,
 )
+from tcount.engine.circuits.tableau import apply_clifford, new_columns, new_tableau, pull_back
 from tcount.engine.machine.jit import Ints, inline, long_kernel
-from tcount.engine.machine.lanes import highest_bit
 
-# What is known of each Pauli in the history. The angle is whole eighths and a rest, so that exact ones stay exact.
 _ENTRY = np.dtype(
-    [(name, np.int32) for name in ("start", "end", "weight", "e", "eighths", "earlier")] + [("rest", np.float64)]
+    [
+        ("start", np.int32),  # Its gates are the result's rows from `start` up to `end`.
+        ("end", np.int32),
+        ("weight", np.int32),  # The number of its Pauli's columns, or 0 once it is merged away.
+        ("power", np.int32),  # Its Pauli's power of i.
+        ("earlier", np.int32),  # The entry before it with the same fingerprint, or -1.
+        ("eighths", np.int32),  # Its angle is whole eighths of a turn and a rest, so that exact ones stay exact.
+        ("rest", np.float64),
+    ]
 )
+_SLOT = np.dtype([("key", np.int64), ("latest", np.int64)])
+_TOTALS = np.dtype(
+    [
+        ("length", np.int64),  # The rows of the result.
+        ("entries", np.int64),
+        ("sixteenths", np.int64),  # The phase that was taken out.
+        ("error", np.float64),
+        ("noise", np.float64),
+    ]
+)
+# An empty slot has the key 0, so every key gets this bit.
+_IN_USE = 1 << 62
 _ULP = 1.2e-16
 
 
+class _Index(NamedTuple):
+    """The rotations and fences so far."""
+
+    history: Ints
+    entries: Records
+    """An `_ENTRY` for each Pauli of the history."""
+    slots: Records
+    """An open hash table of `_SLOT`, from a fingerprint to its latest entry or -1."""
+
+
+def merged(rows: Rows, width: int, tolerance: float) -> tuple[Rows, float, float, float]:
+    """Merge a segment's rotations. Returns the rows, the phase that was taken out, the error and the noise."""
+    counts = kind_counts(rows)
+    rotations = int(counts @ IS_NON_CLIFFORD)
+    entries = int(counts @ ENTRIES)
+    slots = np.zeros(table_size(rotations), _SLOT)
+    index = _Index(new_history(entries, width), np.empty(entries + 1, _ENTRY), slots)
+    tableau = new_tableau(width)
+    result = np.empty(len(rows) + MOST_GATES * rotations, ROW)
+    totals = np.zeros(1, _TOTALS)
+    _merge(rows, tolerance, tableau, new_columns(tableau), index, result, totals)
+    length, _, sixteenths, error, noise = totals.item()
+    return result[:length], math.remainder(sixteenths % 16 * SIXTEENTH, math.tau), error, noise
+
+
 @inline
-def _slot(table: Ints, key: int) -> int:
-    """Each row of the table is a fingerprint, and the latest entry with it or -1."""
-    slot = key & len(table) - 1
-    while table[slot, 0] not in (0, key):
-        slot = slot + 1 & len(table) - 1
-    if not table[slot, 0]:
-        table[slot, 0], table[slot, 1] = key, -1
+def _slot_for(slots: Records, key: int) -> int:
+    """Find the slot of a fingerprint, or claim an empty one for it."""
+    key |= _IN_USE
+    last = len(slots) - 1
+    slot = key & last
+    while slots[slot].key != 0 and slots[slot].key != key:
+        slot = (slot + 1) & last
+    if slots[slot].key == 0:
+        slots[slot].key = key
+        slots[slot].latest = -1
     return slot
 
 
 @inline
-def _can_reach(history: Ints, entry: int, count: int, columns: Ints) -> bool:
-    """Whether the entry has all these columns, and they commute with all that came after it."""
-    present = 1
-    for column in columns:
-        present &= history[entry >> 6, column] >> (entry & 63)
-    page = count - 1 >> 6
-    while page > entry >> 6 and not clashes(history, page, columns):
-        page -= 1
-    return bool(present) and page == entry >> 6 and not clashes(history, page, columns) >> (entry & 63)
+def _can_merge(index: _Index, entry: int, count: int, columns: Ints) -> bool:
+    """Tell whether an entry is the Pauli with these columns, and commutes with the later ones up to `count`."""
+    if index.entries[entry].weight != len(columns) or not has_columns(index.history, entry, columns):
+        return False
+    for page in range(page_of(count - 1), page_of(entry), -1):
+        if anticommuting(index.history, page, columns):
+            return False
+    from_entry_on = -bit_of(entry)
+    return not anticommuting(index.history, page_of(entry), columns) & from_entry_on
+
+
+@inline
+def _add_angle(new: Record, old: Record, tolerance: float, totals: Record) -> None:
+    """Add an earlier entry's angle to a new one's. The sum is either whole eighths, or a rest within half a turn."""
+    if old.rest != 0:
+        totals.noise += _ULP * (abs(new.rest) + abs(old.rest))
+    totals.sixteenths += old.eighths  # Its gates had taken this phase with them.
+    sign = 1 if old.power == new.power else -1
+    new.eighths += sign * old.eighths
+    new.rest += sign * old.rest
+    whole = round(new.rest / EIGHTH)
+    gap = abs(new.rest - whole * EIGHTH)
+    if gap <= tolerance:
+        if gap / 2 > NOISE:
+            totals.error += gap / 2
+        else:
+            totals.noise += gap / 2
+        new.eighths += whole
+        new.rest = 0.0
+    else:
+        angle = new.rest + new.eighths * EIGHTH
+        turns = round(angle / math.tau)
+        new.eighths = 0
+        new.rest = angle - turns * math.tau
+        totals.sixteenths += 8 * turns  # A whole turn is the phase -1.
+
+
+@inline
+def _remove(index: _Index, entry: int, columns: Ints, result: Rows, totals: Record) -> None:
+    """Take an entry out of the history and its gates out of the result, and free the numbers at the history's end."""
+    for place in range(index.entries[entry].start, index.entries[entry].end):
+        result[place].kind = GONE
+    toggle_entry(index.history, entry, columns)
+    index.entries[entry].weight = 0
+    while totals.entries and not index.entries[totals.entries - 1].weight:
+        totals.entries -= 1
+
+
+@inline
+def _write_gates(new: Record, row: Row, result: Rows, totals: Record) -> None:
+    """Write the gates for an entry's angle, about the axis of this row."""
+    new.start = totals.length
+    kind = RZ if IS_T[row.kind] else row.kind
+    if new.rest:
+        result[new.start] = row
+        result[new.start].kind = kind
+        result[new.start].angle = new.rest
+        new.end = new.start + 1
+    else:
+        new.end = put_eighths(result, totals.length, kind, row.qubit, new.eighths)
+        totals.sixteenths -= new.eighths
+    totals.length = new.end
+
+
+@inline
+def _add_fence(row: Row, tableau: Ints, buffer: Ints, index: _Index, totals: Record) -> None:
+    """Enter what a rotation must commute with to pass: the qubit's Z for a measurement, and else its X as well."""
+    for letter in (LETTER_X, LETTER_Z):
+        if letter == LETTER_Z or row.kind != MEASURE:
+            pull_back(tableau, letter, row.qubit)
+            weight = write_columns(tableau[-1], buffer)
+            toggle_entry(index.history, totals.entries, buffer[:weight])
+            index.entries[totals.entries].weight = weight
+            totals.entries += 1
 
 
 @long_kernel
-def merged(rows: Rows, width: int, tolerance: float) -> tuple[Rows, float, float, float]:
-    """An equal segment in which T gates and free rotations together are no more than before."""
-    tableau, history, room = new_state(rows, width)
-    turns = 0
-    error = noise = 0.0
+def _merge(
+    rows: Rows, tolerance: float, tableau: Ints, buffer: Ints, index: _Index, result: Rows, all_totals: Records
+) -> None:
+    totals = all_totals[0]
+    pauli = tableau[-1]
+    new = index.entries[-1]  # The last entry is a spare.
     for row in rows:
-        turns += is_turn(row.kind)
-    entries, table = np.empty(64 * len(history), _ENTRY), np.zeros((4 << highest_bit(turns + 1), 2), np.int64)
-    result, length, count, sixteenths = np.empty(len(rows) + MOST_GATES * turns, ROW), 0, 0, 0
-    for row in rows:
-        if not is_turn(row.kind):
-            result[length], length = row, length + 1
-            if row.kind <= CX:
-                apply(tableau, row.kind, row.qubit, row.target)
+        if not IS_NON_CLIFFORD[row.kind]:
+            result[totals.length] = row
+            totals.length += 1
+            if IS_CLIFFORD[row.kind]:
+                apply_clifford(tableau, row)
             elif row.qubit >= 0:
-                for axis in range(RZ if row.kind == MEASURE else RX, RZ + 1, RZ - RX):
-                    flip(history, count, room[: find_axis(tableau, axis, row.qubit, room)[0]])
-                    entries[count].weight, count = 1, count + 1
+                _add_fence(row, tableau, buffer, index, totals)
             continue
 
-        kind, eighths = (int(row.kind), 0) if IS_ROTATION[row.kind] else (RZ, 1 if row.kind == T else -1)
-        rest, sixteenths, (weight, e) = row.angle, sixteenths + eighths, find_axis(tableau, kind, row.qubit, room)
-        columns, slot = room[:weight], _slot(table, fingerprint(room[:weight]) | 1 << 62)
-        found = table[slot, 1]
-        if found >= 0 and entries[found].weight == weight and _can_reach(history, found, count, columns):
-            other, sign = entries[found], 1 if entries[found].e == e else -1
-            noise += _ULP * (abs(rest) + abs(other.rest)) * (other.rest != 0)
-            eighths, rest = eighths + sign * other.eighths, rest + sign * other.rest
-            whole = round(rest / EIGHTH)
-            if abs(rest - whole * EIGHTH) <= tolerance:
-                gap = abs(rest - whole * EIGHTH) / 2
-                error += gap * (gap > NOISE)
-                noise += gap * (gap <= NOISE)
-                eighths, rest = eighths + whole, 0.0
-            else:
-                rest += eighths * EIGHTH
-                whole = round(rest / math.tau)
-                eighths, rest, sixteenths = 0, rest - whole * math.tau, sixteenths + 8 * whole
-            sixteenths += other.eighths  # Its gates had taken this phase with them.
-            for gone in result[other.start : other.end]:
-                gone.kind = GONE
-            flip(history, found, columns)
-            table[slot, 1], other.weight = other.earlier, 0
-            while count and not entries[count - 1].weight:
-                count -= 1
+        pull_back(tableau, AXIS[row.kind], row.qubit)
+        columns = buffer[: write_columns(pauli, buffer)]
+        new.weight = len(columns)
+        new.power = pauli[-1]
+        new.eighths = EIGHTHS_OF[row.kind]
+        new.rest = row.angle
+        totals.sixteenths += new.eighths
+        slot = index.slots[_slot_for(index.slots, fingerprint(columns))]
+        if slot.latest >= 0 and _can_merge(index, slot.latest, totals.entries, columns):
+            old = index.entries[slot.latest]
+            _add_angle(new, old, tolerance, totals)
+            _remove(index, slot.latest, columns, result, totals)
+            slot.latest = old.earlier
 
-        start = length
-        if rest:
-            result[length] = row
-            result[length].kind, result[length].angle, length = kind, rest, length + 1
+        _write_gates(new, row, result, totals)
+        if new.rest or new.eighths % 2:
+            new.earlier = slot.latest
+            slot.latest = totals.entries
+            index.entries[totals.entries] = new
+            toggle_entry(index.history, totals.entries, columns)
+            totals.entries += 1
         else:
-            length, sixteenths = put_eighths(result, length, kind, row.qubit, eighths), sixteenths - eighths
-        if rest or eighths & 1:
-            entry = entries[count]
-            entry.start, entry.end, entry.weight, entry.e, entry.eighths = start, length, weight, e, eighths
-            entry.rest, entry.earlier, table[slot, 1] = rest, table[slot, 1], count
-            flip(history, count, columns)
-            count += 1
-        else:
-            for gate in result[start:length]:
-                apply(tableau, gate.kind, gate.qubit, gate.target)
-    return result[: squeeze(result[:length])], phase_sum(0.0, (sixteenths & 15) * EIGHTH / 2), error, noise
+            for place in range(new.start, new.end):
+                apply_clifford(tableau, result[place])
+    totals.length = squeeze(result[: totals.length])

@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from tcount.engine.algebra import gates
-from tcount.engine.machine.jit import Ints, inline
+from tcount.engine.machine.jit import Ints, inline, kernel
 
 ROW = np.dtype(
     [
@@ -25,6 +25,9 @@ Rows: TypeAlias = Any
 """An array of `ROW`, in time order."""
 Row: TypeAlias = Any
 """One element of such an array."""
+Records: TypeAlias = Any
+"""An array of another record type, which is named where the array is made."""
+Record: TypeAlias = Any
 Flags = npt.NDArray[np.bool_]
 
 # The kinds of rows. The fixed gates on one qubit keep the numbers that they have in circuits on two qubits.
@@ -74,6 +77,7 @@ IS_CLIFFORD = kind_set(H, S, SDG, X, Y, Z, CX)
 IS_T = kind_set(T, TDG)
 IS_ROTATION = kind_set(RX, RY, RZ)
 IS_CLIFFORD_T = IS_CLIFFORD | IS_T
+IS_NON_CLIFFORD = IS_T | IS_ROTATION
 IS_GATE = IS_CLIFFORD_T | IS_ROTATION
 IS_FENCE = kind_set(MEASURE, FENCE, MORE)
 
@@ -86,8 +90,23 @@ def is_free(rows: Rows) -> Flags:
     return np.asarray(IS_ROTATION.take(rows["kind"]))
 
 
+def kind_counts(rows: Rows) -> Ints:
+    """Count the rows of each kind."""
+    counts = np.zeros(KIND_COUNT, np.int64)
+    _count_kinds(rows, counts)
+    return counts
+
+
+@kernel
+def _count_kinds(rows: Rows, counts: Ints) -> None:
+    for row in rows:
+        counts[row.kind] += 1
+
+
 def joined(parts: list[Rows]) -> Rows:
-    """Concatenate contiguous rows as bytes, because NumPy would copy them field by field."""
+    """Concatenate contiguous rows as bytes, because NumPy would copy them field by field. One part is not copied."""
+    if len(parts) <= 1:
+        return parts[0] if parts else np.empty(0, ROW)
     return np.concatenate([part.view(np.uint8) for part in parts]).view(ROW)
 
 
@@ -103,13 +122,31 @@ def put(rows: Rows, length: int, kind: int, qubit: int, target: int) -> int:
     return length + 1
 
 
-@inline
+@kernel
 def width_of(rows: Rows) -> int:
     """Count the qubits up to the highest that a row uses."""
     width = 0
     for row in rows:
-        width = max(width, row.qubit + 1, row.target + 1)
+        if row.qubit >= width:
+            width = row.qubit + 1
+        if row.target >= width:
+            width = row.target + 1
     return width
+
+
+@inline
+def last_qubit(row: Row) -> int:
+    """Return a row's target if it has one, and else its qubit."""
+    return int(row.target if row.target >= 0 else row.qubit)
+
+
+@inline
+def end_of_operation(rows: Rows, start: int) -> int:
+    """Find where the gate or the fence that starts at this row ends."""
+    end = start + 1
+    while end < len(rows) and rows[end].kind == MORE:
+        end += 1
+    return end
 
 
 @inline

@@ -1,42 +1,63 @@
-"""The unitaries of rows on two qubits."""
+"""The unitaries of gates and rotations on two qubits, as arrays of shape (4, 4)."""
 
 import math
 
 import numpy as np
 
-from tcount.engine.algebra.gates import unitary_of
-from tcount.engine.circuits.rows import IS_ROTATION, RX, RZ, Rows
-from tcount.engine.circuits.windows import _local
-from tcount.engine.machine.jit import Complexes, kernel
+from tcount.engine.algebra.gates import GATES, ONE_QUBIT
+from tcount.engine.circuits.paulis import AXIS, LETTER_I, LETTER_X, LETTER_Y, LETTER_Z
+from tcount.engine.circuits.rows import IS_ROTATION, Rows
+from tcount.engine.circuits.splicing import gate_index
+from tcount.engine.machine.jit import Complexes, inline, kernel, part
+
+_LETTER_MATRICES = np.empty((4, 2, 2), np.complex128)
+_LETTER_MATRICES[LETTER_I] = np.eye(2)
+_LETTER_MATRICES[[LETTER_X, LETTER_Y, LETTER_Z]] = [ONE_QUBIT[name] for name in "xyz"]
+# By its two letters, -i times each Pauli.
+_GENERATORS = np.array([[-1j * np.kron(first, second) for second in _LETTER_MATRICES] for first in _LETTER_MATRICES])
+_IDENTITY = np.eye(4, dtype=np.complex128)
 
 
-@kernel
-def turn(unitary: Complexes, first: int, second: int, angle: float) -> None:
-    """Apply a rotation about a Pauli on two qubits. Each letter is 1 for X, 2 for Z, and 3 for Y."""
-    flips, signs, before = 2 * (first & 1) + (second & 1), (first & 2) + (second >> 1), unitary.copy()
-    factor = -1j * math.sin(angle / 2) * (1j if first == 3 else 1) * (1j if second == 3 else 1)
-    for i in range(4):
-        sign = -1 if (i ^ flips) & signs in (1, 2) else 1
-        for k in range(4):
-            unitary[i, k] = math.cos(angle / 2) * before[i, k] + sign * factor * before[i ^ flips, k]
+def _matrix_of(name: str, qubits: tuple[int, ...]) -> Complexes:
+    if name == "cx":
+        return _IDENTITY[[0, 3, 2, 1] if qubits[0] else [0, 1, 3, 2]]
+    return np.asarray(np.kron(np.eye(2), ONE_QUBIT[name]) if qubits[0] else np.kron(ONE_QUBIT[name], np.eye(2)))
 
 
-@kernel
+_UNITARIES = np.array([_matrix_of(name, qubits) for name, qubits in GATES])
+
+
 def unitary_on(rows: Rows, first: int) -> Complexes:
-    """Of gates on two qubits, of which `first` is the most significant."""
-    gate, product = np.zeros(1, np.uint8), np.empty((4, 4), np.complex128)
-    unitary = unitary_of(gate[:0])
-    for row in rows:
-        if IS_ROTATION[row.kind]:
-            letter = 1 if row.kind == RX else 2 if row.kind == RZ else 3
-            turn(unitary, letter * (row.qubit == first), letter * (row.qubit != first), row.angle)
-        else:
-            gate[0] = _local(row, first)
-            factor = unitary_of(gate)
-            for i in range(4):
-                for j in range(4):
-                    product[i, j] = 0
-                    for k in range(4):
-                        product[i, j] += factor[i, k] * unitary[k, j]
-            unitary, product = product, unitary
+    """Multiply out gates on two qubits, of which `first` is the most significant."""
+    unitary = _IDENTITY.copy()
+    _apply_rows(unitary, rows, first)
     return unitary
+
+
+@part
+def _combine(unitary: Complexes, kept: float, factor: Complexes, weight: float) -> None:
+    """Multiply a unitary from the left by kept·I + weight·factor."""
+    for k in range(4):
+        column = (unitary[0, k], unitary[1, k], unitary[2, k], unitary[3, k])
+        for i in range(4):
+            entry = 0j
+            for j in range(4):
+                entry += factor[i, j] * column[j]
+            unitary[i, k] = kept * column[i] + weight * entry
+
+
+@inline
+def apply_rotation(unitary: Complexes, first: int, second: int, angle: float) -> None:
+    """Apply a rotation about the Pauli with these two letters."""
+    _combine(unitary, math.cos(angle / 2), _GENERATORS[first, second], math.sin(angle / 2))
+
+
+@kernel
+def _apply_rows(unitary: Complexes, rows: Rows, first: int) -> None:
+    for row in rows:
+        if not IS_ROTATION[row.kind]:
+            _combine(unitary, 0.0, _UNITARIES[gate_index(row, first)], 1.0)
+        elif row.qubit == first:
+            apply_rotation(unitary, AXIS[row.kind], LETTER_I, row.angle)
+        else:
+            apply_rotation(unitary, LETTER_I, AXIS[row.kind], row.angle)

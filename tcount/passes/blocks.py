@@ -4,9 +4,10 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -14,33 +15,38 @@ import numpy as np
 from tcount.approximation.approximate import approximate
 from tcount.approximation.structure import slope_of
 from tcount.engine.algebra.gates import rotation_of
-from tcount.engine.circuits.angles import gaps_of
-from tcount.engine.circuits.rows import BLOCK, is_free
+from tcount.engine.circuits.rows import BLOCK
 from tcount.engine.circuits.windows import blocks_of
+from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Budget, Effort, OutOfTime
-from tcount.engine.machine.jit import Complexes, Floats, Ints
+from tcount.engine.machine.jit import Complexes, Ints
 from tcount.errors import InvalidRequest, TimedOut
-from tcount.passes.exact import simplified, snapped
 from tcount.passes.partition import Partition, partitioned
 from tcount.passes.replacements import Replacement, with_replacements
 from tcount.passes.rewritten import Rewritten, total_error
+from tcount.passes.rounding import roundings
 
-# Doubles cannot measure a smaller error, and their rounding may add this much to each block's.
-_LEAST_SHARE, _MARGIN = 1e-13, 1e-14
+# Doubles cannot measure a smaller error.
+_LEAST_SHARE = 1e-13
+# Their rounding may add this much to each block's error.
+_MARGIN = 1e-14
 # The most work for one block, and what all together may spend on bettering answers that they have.
-_MOST_WORK, _SPARE = 1.5e9, 5e8
+_MOST_WORK = 1.5e9
+_SPARE = 5e8
 # What the blocks of one batch leave unspent goes to the later ones.
-_LARGEST_BATCH, _BATCHES = 256, 8
+_LARGEST_BATCH = 256
+_BATCHES = 8
 # A search for more T gates than this is mostly in kernels, where threads can run together.
 _WORTH_A_THREAD = 100
-_WORTH_COMPARING = 1500
 
 
 class Block(NamedTuple):
     unitary: Complexes
     uses: int
     slope: float
+    """Its T gates for a bit of precision, roughly."""
     is_narrow: bool
+    """Whether it has one qubit, so that its gates must leave the other alone."""
 
 
 class _Outcome(Protocol):
@@ -52,60 +58,43 @@ R = TypeVar("R", bound=_Outcome)
 
 
 def best_partition(parts: list[Rewritten], error: float, effort: Effort, *, keep_connectivity: bool) -> Partition:
-    """Rotations that are nearly exact are rounded, as far as that saves more than it costs the rest."""
-    options = []
-    gaps = np.concatenate([gaps_of(part.rows[is_free(part.rows)]) for part in parts])
-    for tolerance in _tolerances(np.sort(gaps), error):
-        rounded = [part.then(snapped(part.rows, tolerance)) for part in parts]
-        if tolerance:
-            rounded[0] = rounded[0].then(simplified(rounded[0].rows, min(_LEAST_SHARE, error * 1e-9), effort))
-        options.append(rounded)
+    """Partition the parts, after rounding their nearly exact rotations as far as that saves more than it costs."""
 
     def estimate(option: list[Rewritten]) -> float:
         partition = partitioned(option, effort, keep_connectivity=keep_connectivity, is_rough=True)
         return partition.t_count(error - (total_error(option) - total_error(parts)))
 
+    options = roundings(parts, error, effort)
     best = min(options, key=estimate) if len(options) > 1 else options[0]
     return partitioned(best, effort, keep_connectivity=keep_connectivity)
 
 
-def _tolerances(gaps: Floats, error: float) -> list[float]:
-    """One that costs next to nothing, and the one that would be best if all rotations cost the same.
-
-    A long circuit gets only the second.
-    """
-    spent, left = np.cumsum([0, *gaps / 2]), np.arange(len(gaps), -1, -1)
-    is_last_of_its_size = np.append(gaps > np.append(0, gaps[:-1]), True)
-    (counts,) = np.nonzero(is_last_of_its_size & (spent < 0.9 * error))
-    costs = left[counts] * np.log2(np.maximum(left[counts] / 2, 1) / (error - spent[counts]))
-    choices = {counts[spent[counts] < 0.01 * error][-1], counts[costs.argmin()]} if len(counts) else {0}
-    return [
-        float(gaps[count - 1]) if count else 0.0 for count in sorted(choices)[-1 - (len(gaps) <= _WORTH_COMPARING) :]
-    ]
-
-
 def distinct_blocks(partition: Partition, error: float) -> tuple[list[Block], Ints]:
-    """The most frequent first, and for each block of the partition its number among them."""
-    narrow = {
-        int(n) for rows, *_ in partition.parts for n in rows["number"][(rows["kind"] == BLOCK) & (rows["target"] < 0)]
-    }
-    numbers: dict[tuple[bytes, bool], list[int]] = {}
+    """Return the distinct blocks, the most frequent first, and each of the partition's blocks' number among them."""
+    narrow = set[int]()
+    for rows, *_ in partition.parts:
+        narrow.update(rows["number"][(rows["kind"] == BLOCK) & (rows["target"] < 0)].tolist())
+    copies: dict[tuple[bytes, bool], list[int]] = {}
     for number, unitary in enumerate(partition.unitaries):
-        numbers.setdefault((unitary.tobytes(), number in narrow), []).append(number)
-    blocks, choices = list[Block](), np.zeros(len(partition.unitaries), np.int64)
-    for same in sorted(numbers.values(), key=len, reverse=True):
-        unitary, slope = partition.unitaries[same[0]], partition.slopes[same[0]]
-        if slope > 3:  # Many rotations may cancel down to a few rows.
+        copies.setdefault((unitary.tobytes(), number in narrow), []).append(number)
+
+    blocks = list[Block]()
+    choices = np.zeros(len(partition.unitaries), np.int64)
+    for numbers in sorted(copies.values(), key=len, reverse=True):
+        unitary = partition.unitaries[numbers[0]]
+        slope = partition.slopes[numbers[0]]
+        if slope > 3:  # Many rotations may cancel down to a few axes.
             slope = slope_of(rotation_of(unitary), error / len(choices))
-        choices[same] = len(blocks)
-        blocks.append(Block(unitary, len(same), slope, same[0] in narrow))
+        choices[numbers] = len(blocks)
+        blocks.append(Block(unitary, len(numbers), slope, numbers[0] in narrow))
     return blocks, choices
 
 
 def approximated(block: Block, error: float, budget: Budget) -> Replacement:
+    """Find Clifford+T gates within the error of a block."""
     word = approximate(rotation_of(block.unitary), error - 2 * _MARGIN, budget)
     assert word is not None
-    found = Replacement.of(word, block.unitary, error - _MARGIN, is_narrow=block.is_narrow)
+    found = Replacement.checked(circuit_of(word), block.unitary, error - _MARGIN, is_narrow=block.is_narrow)
     return found._replace(error=found.error + _MARGIN)
 
 
@@ -115,31 +104,46 @@ def within_error(
     """Search every block, with a share of the error in proportion to its slope. Threads do not change the results."""
     from tqdm import tqdm  # It is slow to import.
 
-    slopes, results, started = sum(block.slope * block.uses for block in blocks), list[R](), time.monotonic()
+    slopes = sum(block.slope * block.uses for block in blocks)
     if error < (least := _LEAST_SHARE * slopes / 3):
         raise InvalidRequest(f"For this many rotations `epsilon` must be at least {1.1 * least:.2g}.")
-    work, is_shown = min(work / max(len(blocks), 1), _MOST_WORK), threading.current_thread() is threading.main_thread()
-
-    def run(job: tuple[Block, float]) -> R:
-        return search(*job, Budget(effort, work, _SPARE / max(len(blocks), 250)))
-
+    work = min(work / max(len(blocks), 1), _MOST_WORK)
+    spare = _SPARE / max(len(blocks), 250)
+    # None leaves it to tqdm, which shows a bar on a terminal.
+    is_hidden = None if threading.current_thread() is threading.main_thread() else True
+    results = list[R]()
+    started = time.monotonic()
     with (
         suppress(OutOfTime),
         ThreadPoolExecutor(effort.threads) as pool,
-        tqdm(
-            total=len(blocks), unit="block", delay=1, leave=False, file=sys.stderr, disable=not is_shown or None
-        ) as bar,
+        tqdm(total=len(blocks), unit="block", delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
     ):
-        while (done := len(results)) < len(blocks):
-            batch = blocks[done : done + min((len(blocks) - done) // _BATCHES + 1, _LARGEST_BATCH)]
-            jobs = [(block, error * block.slope / slopes * (1 - 1e-9)) for block in batch]
-            futures = [pool.submit(run, job) if _is_long(*job) else None for job in jobs]
-            for job, future in zip(jobs, futures, strict=True):
-                results.append(future.result() if future else run(job))
-                error, slopes = error - job[0].uses * results[-1].error, slopes - job[0].uses * job[0].slope
+        for batch in _batches(blocks):
+            shares = [error * block.slope / slopes * (1 - 1e-9) for block in batch]
+            jobs = [
+                partial(search, block, share, Budget(effort, work, spare))
+                for block, share in zip(batch, shares, strict=True)
+            ]
+            futures = [
+                pool.submit(job) if _is_long(block, share) else None
+                for job, block, share in zip(jobs, batch, shares, strict=True)
+            ]
+            for block, job, future in zip(batch, jobs, futures, strict=True):
+                results.append(future.result() if future else job())
+                error -= block.uses * results[-1].error
+                slopes -= block.uses * block.slope
                 bar.update()
         return results
     raise _timed_out(len(results), len(blocks), time.monotonic() - started)
+
+
+def _batches(blocks: Sequence[Block]) -> Iterator[Sequence[Block]]:
+    """Cut the blocks into batches that shrink towards the end, where unspent error has fewer to go to."""
+    start = 0
+    while start < len(blocks):
+        size = min((len(blocks) - start) // _BATCHES + 1, _LARGEST_BATCH)
+        yield blocks[start : start + size]
+        start += size
 
 
 def _is_long(block: Block, error: float) -> bool:
@@ -159,7 +163,6 @@ def filled(parts: list[Rewritten], choices: Ints, replacements: Sequence[Replace
     for part in parts:
         windows, numbers = blocks_of(part.rows)
         used, local = np.unique(choices[numbers], return_inverse=True)
-        results.append(
-            part.then(with_replacements(part.rows, windows, local, [replacements[n] for n in used.tolist()]))
-        )
+        chosen = [replacements[choice] for choice in used.tolist()]
+        results.append(part.then(with_replacements(part.rows, windows, local, chosen)))
     return results

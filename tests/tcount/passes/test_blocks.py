@@ -9,7 +9,7 @@ from qiskit.quantum_info import Operator, Pauli, random_statevector
 import oracle
 import tcount
 from oracle import HEADER, load
-from tcount.engine.circuits import paulis
+from tcount.engine.circuits.segments import segments
 from tcount.jobs import optimization
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
@@ -47,7 +47,7 @@ def test_the_error_is_a_bound_with_the_phase(rng, epsilon):
 
 def test_a_circuit_longer_than_the_band_and_cut_into_segments(rng, monkeypatch):
     qasm, state = random_program(rng, 7, 5000, [*GATES[:8], *GATES[:8], "rz"]), random_statevector(128, seed=1)
-    monkeypatch.setattr("tcount.passes.partition.segments", lambda rows, _: paulis.segments(rows, 200))
+    monkeypatch.setattr("tcount.passes.partition.segments", lambda rows, _: segments(rows, 200))
     result = tcount.optimize(qasm, epsilon=1e-2)
     ours = np.exp(1j * result.global_phase) * state.evolve(load(result.qasm)).data
     assert np.linalg.norm(ours - state.evolve(load(qasm)).data) <= result.error <= 1e-2
