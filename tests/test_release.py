@@ -1,4 +1,4 @@
-"""Programs written against release 9285914, and data that it stored. Add to this file, and change nothing in it."""
+"""Programs written against releases from 9285914 on, and their stored data. Add to this file, and change nothing."""
 
 import dataclasses
 import json
@@ -209,3 +209,50 @@ def test_a_stored_table_and_its_learned_results(tmp_path):
         result = tcount.synthesize(qasm=oracle.qasm_of(gates), table=os.fspath(tmp_path), time_limit=0)
         oracle.check(result, oracle.unitary_of(gates))
         assert (result.source, result.guarantee) == ("learned", guarantee)
+
+
+# From here on, release 698c645. `test_interface.py` holds its names, signatures and defaults, and these use them.
+
+PAULI_FORM = {"rotations", "clifford"}
+MIXTURE = {"expected_t_count", "error", "samples", "circuits", "elapsed_ms"}
+
+
+def use_what_698c645_added(backend):
+    assert backend.synthesize("swap", minimize="t_count,cx_count").cx_count == 3
+    shallow = backend.synthesize("cs", minimize="t_depth,t_count")
+    assert (shallow.t_depth, shallow.t_count, shallow.minimize) == (2, 3, "t_depth,t_count")
+    with_cs = backend.synthesize("cs", gate_set="clifford+cs")
+    assert (with_cs.cs_count, with_cs.t_count) == (1, 0)
+    with pytest.raises(tcount.NotInGateSet):
+        backend.synthesize("t", gate_set="clifford+cs")
+    assert backend.synthesize(oracle.S).qubit_count == 1
+
+    for result in (backend.synthesize("cs", form="pauli"), backend.optimize(TWO_TS, form="pauli")):
+        assert result.to_dict().keys() >= PAULI_FORM
+        assert type(result).from_dict(result.to_dict()) == result
+        assert all(isinstance(rotation, tcount.Rotation) for rotation in result.rotations)
+        assert str(result.rotations[0]) in result.pauli_text
+    assert "cx q[1],q[0]" not in backend.optimize(TWO_TS, keep_connectivity=True).qasm
+
+    mixture = backend.mix(unitary="rz(0.3)", epsilon=1e-4, samples=2, seed=1, qubit_order="big", time_limit=60)
+    assert (len(mixture.samples), mixture.error <= 1e-4, mixture.to_dict().keys() >= MIXTURE) == (2, True, True)
+    assert sum(part.probability for part in mixture.circuits) == pytest.approx(1)
+    assert mixture.sample(np.random.default_rng(0)) in {part.qasm for part in mixture.circuits}
+    assert tcount.Mixture.from_dict(mixture.to_dict()) == mixture == rebuilt(mixture, MIXTURE)
+    assert backend.mix(qasm=TWO_TS, epsilon=1e-4).samples[0].startswith("OPENQASM")
+
+
+def test_the_library_and_the_client_of_698c645(server):
+    use_what_698c645_added(tcount)
+    with tcount.Client(server.url) as client:
+        use_what_698c645_added(client)
+
+
+def test_the_commands_of_698c645(tmp_path):
+    flags = ["--minimize", "t_count,cx_count", "--gate-set", "clifford+t", "--form", "pauli", "--format", "json"]
+    assert json.loads(printed("synthesize", "cs", *flags)).keys() >= RESULT | PAULI_FORM
+    flags = ["--keep-connectivity", "--form", "gates", "--threads", 1]
+    assert printed("optimize", "-", *flags, input=TWO_TS).startswith("OPENQASM 2.0")
+    flags = ["--epsilon", 1e-4, "--samples", 2, "--seed", 1, "--format", "json", "-o", tmp_path / "samples"]
+    assert json.loads(printed("mix", "rz(0.3)", *flags)).keys() >= MIXTURE
+    assert sorted(path.name for path in (tmp_path / "samples").iterdir()) == ["sample-0.qasm", "sample-1.qasm"]
