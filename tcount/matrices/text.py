@@ -2,10 +2,10 @@
 
 import re
 
-from tcount.errors import TooLarge, Unreadable
+from tcount.errors import TooLarge, Unreadable, quoted
 from tcount.matrices.displays import flattened
 from tcount.matrices.expressions import collapsed, evaluate, number_in
-from tcount.matrices.surroundings import starts_in, without_furniture
+from tcount.matrices.titles_and_prompts import starts_in, without_furniture
 from tcount.matrices.tokens import Misread, Token, dialects_for, tokens_of
 from tcount.matrices.vocabulary import Value
 
@@ -15,6 +15,12 @@ _MOST_WITH_BLANKS = 32_000
 _MOST_LINES = 400
 
 _INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11], [0, 1], [1, 2])
+# Words stand in such a cell only before a bracket or after a number, which leaves out titles and comments.
+_ENDS_WITH_OPERATOR = re.compile(
+    r"""(?<![^,;\t\n\[]) [ "]*+ ( (?: (?:[-+]?[\d.(√π]|[-+]?\w+\() [^,;\t\n\[\]#%]{0,60}? )? [-+*/^] )
+    [ "]*+ (?=(?P<end>[,;\t\n\]]|\Z))""",
+    re.VERBOSE,
+)
 
 
 def read_matrix(text: str) -> list[list[Value]]:
@@ -51,6 +57,9 @@ def read_matrix(text: str) -> list[list[Value]]:
         return small
     if blank is not None:
         failures.append(((2, 5), _empty_cell(text, blank)))
+    if cell := _unfinished_cell(text):
+        cause = f"the cell {quoted(cell[1])} has no number after its {quoted(cell[1][-1])}"
+        failures.append(((2, 6), f"{_place(text, cell.start(1))}: {cause}."))
     raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
 
 
@@ -74,6 +83,17 @@ def _blank_last_cell(text: str) -> int | None:
     if len({line[0].count(",") for line in lines}) != 1 or re.search(r"[\[{]", text) or len(lines) < 2:
         return None
     return next((line.end() for line in lines if line[0].endswith(",")), None)
+
+
+def _unfinished_cell(text: str) -> re.Match[str] | None:
+    """Find the first cell that ends with an operator. Outside a plain table, a sum may go on in the next line."""
+    is_table = not re.search(r"[\[{]", text)
+    for cell in _ENDS_WITH_OPERATOR.finditer(text):
+        ends_line = cell["end"] == "\n"
+        starts_line = text[cell.start() - 1 : cell.start()] in ("", "\n")
+        if not ends_line or (is_table and not starts_line):
+            return cell
+    return None
 
 
 def _empty_cell(text: str, place: int) -> str:
