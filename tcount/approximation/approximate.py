@@ -6,10 +6,10 @@ from functools import cache, reduce
 
 import numpy as np
 
-from tcount.approximation.branches import best_word, expected_work
 from tcount.approximation.chain import clear_column
+from tcount.approximation.multiplexors import Stage, stages_of
+from tcount.approximation.quaternion_search import best_word, expected_work
 from tcount.approximation.residual import Residual
-from tcount.approximation.stages import Stage, stages_of
 from tcount.approximation.structure import Plan, best_plan, block_part
 from tcount.engine.algebra.metric import distance_from_identity
 from tcount.engine.algebra.permutations import IDENTITY, is_proper, nearest_permutation

@@ -28,6 +28,7 @@ _WIDEST, _MOST_SEARCHES = 0.3, 300
 _MARGIN = 2e-14
 # The Paulis, each of which negates two rows. The first three act on qubit 0 alone.
 _PAULIS = sorted(zip(FIRST.tolist(), SECOND.tolist(), strict=True), key=max)
+_SOLVER_OPTIONS = {"output_flag": False, "presolve": "off", "primal_feasibility_tolerance": 1e-9, "threads": 1}
 
 
 class Blend(NamedTuple):
@@ -58,7 +59,7 @@ class _Program:
         self.words: list[Word] = []
         self.angles = np.empty((0, 15))
         self._unit, self._allowed, self._solver = math.sqrt(error), 1.0, highspy.Highs()
-        for name, value in (("output_flag", False), ("presolve", "off"), ("primal_feasibility_tolerance", 1e-9)):
+        for name, value in _SOLVER_OPTIONS.items():
             self._solver.setOptionValue(name, value)
         none = np.empty(0, np.int32)
         self._solver.addRows(17, np.r_[np.zeros(15), -np.inf, 1], np.r_[np.zeros(15), 1, 1], 0, none, none, np.empty(0))
@@ -82,7 +83,12 @@ class _Program:
 
     def solve(self) -> tuple[Floats, Floats, bool, bool]:
         """The probabilities, the direction to aim in, whether the angles balance, and whether the error fits."""
-        self._solver.run()
+        # HiGHS keeps a pool for each calling thread, and refuses a solve that asks for another size than it has.
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self._solver.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
         solution = self._solver.getSolution()
         values, duals = np.maximum(solution.col_value, 0), np.array(solution.row_dual[:15])
         # Only directions in which circuits have missed are worth aiming in. Any other would move more rows.

@@ -1,6 +1,7 @@
 import json
 from collections import Counter
 
+import highspy
 import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
@@ -130,3 +131,16 @@ def test_the_client_and_the_command_agree_with_the_library(server, tmp_path):
     assert "there already" in run(*arguments, input=WIDE).stderr
     assert run(*arguments[:-1], tmp_path / "other", input="nonsense").returncode == 1
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_another_user_of_highs_may_choose_any_number_of_threads():
+    def solve(threads):
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("threads", threads)
+        solver.addVar(0, 1)
+        return solver.run()
+
+    for threads in (3, 5):
+        assert tcount.mix("rz(0.3)", epsilon=1e-4).error <= 1e-4
+        assert solve(threads) == highspy.HighsStatus.kOk

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tcount.approximation.stages import Stage
+from tcount.approximation.multiplexors import Stage
 from tcount.engine.algebra.recognition import short_quaternions
 from tcount.engine.algebra.words import Word
 from tcount.engine.lattices.caps import Cap, first_level, new_cap
