@@ -4,13 +4,13 @@ The engine is imported on use, so that a command with `--url` never waits for it
 """
 
 import os
-import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 import tcount
 
 if TYPE_CHECKING:
+    from tcount.jobs.compilers import Room
     from tcount.storage.table import Table
 
 
@@ -21,7 +21,9 @@ def backend_for(options: Namespace) -> Any:
     for name in ("table", "threads"):
         if (value := getattr(options, name, None)) is not None:
             os.environ[f"TCOUNT_{name.upper()}"] = str(value)
-    announce_compilation(approximates=getattr(options, "epsilon", None) is not None)
+    from tcount.jobs.compilers import announce_compiling
+
+    announce_compiling()
     return tcount
 
 
@@ -29,21 +31,23 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(options, name)) is not None}
 
 
-def announce_compilation(*, approximates: bool = False) -> None:
-    from tcount.engine.machine.jit import is_cold
+def wait_for_kernels(*rooms: "Room") -> None:
+    from tcount.jobs.compilers import announce_compiling, require
 
-    if is_cold("search") or (approximates and is_cold("lattices")):
-        print("tcount: compiling the kernels, which takes up to a minute, once.", file=sys.stderr)
+    announce_compiling()
+    require(*rooms)
 
 
 def existing_table(options: Namespace) -> "Table":
     """Only the default table is built on first use. A path that holds none is more likely a mistake."""
+    from tcount.jobs.resources import Resources
     from tcount.jobs.settings import Settings
     from tcount.storage.build import build_if_missing
     from tcount.storage.table import Table
 
     settings = Settings.load(table=options.table)
     if "table" not in settings.model_fields_set:
+        wait_for_kernels(*Resources(settings).rooms_for_table())
         build_if_missing(settings.table, settings.default_depth)
     return Table(settings.table)
 

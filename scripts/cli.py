@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import tcount
+from tcount.lifetime import INTERRUPTED, ending_on_ctrl_c, saying_if_interrupted
 from tcount.storage.errors import Damaged, StorageError
 
 _INPUT = "a file, - for standard input, a gate's name such as ch or 'rz(pi/4)', or the matrix itself"
@@ -119,8 +120,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        import_module(f"tcount.scripts.commands.{options.command}").run(options)
-        sys.stdout.flush()
+        with ending_on_ctrl_c(), saying_if_interrupted("tcount: interrupted."):
+            import_module(f"tcount.scripts.commands.{options.command}").run(options)
+            sys.stdout.flush()
     except (tcount.TCountError, StorageError) as error:
         problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
         code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
@@ -135,8 +137,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("tcount: there is too little memory. Raise `ulimit -v`, or lower TCOUNT_SEARCH_MEMORY.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("tcount: interrupted.", file=sys.stderr)
-        return 130
+        return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

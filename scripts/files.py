@@ -5,11 +5,12 @@ import shutil
 import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from tcount.errors import InvalidRequest, Unreadable, quoted
+from tcount.lifetime import if_cut_short
 
 
 def read_input(argument: str, *, only_files: bool = False) -> bytes | Path | str:
@@ -30,24 +31,20 @@ def output_to(path: Path | None) -> Iterator[BinaryIO]:
         yield sys.stdout.buffer
         return
     target = path.resolve()
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
             with path.open("wb") as file:
                 yield file
             return
-        with partial.open("wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, partial)
-        partial.replace(target)
+        with _replacing(target) as partial:
+            with partial.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, partial)
     except OSError as error:
         raise InvalidRequest(f"{path} cannot be written: {error.strerror}.") from None
-    finally:
-        if os.path.exists(partial):  # noqa: PTH110
-            partial.unlink()
 
 
 @contextmanager
@@ -58,10 +55,24 @@ def new_folder(path: Path | None) -> Iterator[Path | None]:
         return
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InvalidRequest(f"{path} is there already. Name a new or empty folder.")
-    partial = path.resolve().with_name(f".{uuid.uuid4().hex}.partial")
-    try:
+    with _replacing(path.resolve()) as partial:
         partial.mkdir(parents=True)
         yield partial
-        partial.replace(path.resolve())
-    finally:
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[Path]:
+    """Give a name for a file or folder, which takes the target's place if the block ends well, and is gone if not."""
+    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
+
+    def discard() -> None:
         shutil.rmtree(partial, ignore_errors=True)
+        with suppress(OSError):
+            partial.unlink()
+
+    with if_cut_short(discard):
+        try:
+            yield partial
+            partial.replace(target)
+        finally:
+            discard()

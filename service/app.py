@@ -2,11 +2,12 @@
 
 import asyncio
 import gc
+import multiprocessing
 import signal
 import sys
 import threading
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from http import HTTPStatus
 from types import FrameType
 
@@ -16,13 +17,13 @@ from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
 
 import tcount
-from tcount.errors import TableDamaged, TableUnavailable
+from tcount.jobs.compilers import announce_compiling
+from tcount.lifetime import end_soon, end_with_parent
 from tcount.service.gateway import Gateway
 from tcount.service.responses import PROBLEM
 from tcount.service.routes import add_page, add_status_routes, add_work_routes
 from tcount.service.settings import ServiceSettings
 from tcount.service.work import Work
-from tcount.warmup import warm_up
 
 # A lookup gives up the GIL a few times, and waits this long for it each time while another thread runs Python.
 _SWITCH_SECONDS = 0.0005
@@ -30,20 +31,23 @@ _GARBAGE_THRESHOLD = 10_000
 
 
 def create_app() -> Gateway:
+    if supervisor := multiprocessing.parent_process():
+        end_with_parent(supervisor.sentinel)
+    announce_compiling()
     settings = ServiceSettings.load()
     work = Work(settings)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with suppress(TableDamaged, TableUnavailable):  # The server starts anyway, so that /health can say why.
-            warm_up(work.resources)
-        gc.freeze()
+        _hurry_on_shutdown(work)
+        work.start_up.begin()
+        await asyncio.to_thread(work.start_up.may_listen.wait)
         gc.set_threshold(_GARBAGE_THRESHOLD)
         sys.setswitchinterval(_SWITCH_SECONDS)
-        _hurry_on_shutdown(work)
         yield
         for pool in work.pools:
             pool.close()
+        work.start_up.end()
 
     app = FastAPIOffline(
         title="tcount",
@@ -77,7 +81,7 @@ async def _routing_problem(_: Request, error: HTTPException) -> Response:
 
 
 def _hurry_on_shutdown(work: Work) -> None:
-    """Uvicorn waits for every request. After the grace period, searches end with the best that they have."""
+    """Uvicorn waits for every request. After the grace period, or Ctrl-C, searches end with what they have."""
     loop = asyncio.get_running_loop()
 
     def hurry() -> None:
@@ -85,7 +89,10 @@ def _hurry_on_shutdown(work: Work) -> None:
             pool.hurry()
 
     def handle(number: int, frame: FrameType | None) -> None:
-        loop.call_soon_threadsafe(loop.call_later, work.settings.grace, hurry)
+        is_ctrl_c = number == signal.SIGINT
+        if is_ctrl_c:
+            end_soon()  # The event loop has taken over the socket through which the command would hear of it.
+        loop.call_soon_threadsafe(loop.call_later, 0 if is_ctrl_c else work.settings.grace, hurry)
         if callable(theirs := uvicorns[number]):
             theirs(number, frame)
 

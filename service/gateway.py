@@ -17,7 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tcount.errors import TCountError, Unauthorized
 from tcount.service import metrics
-from tcount.service.gathering import Gathered
+from tcount.service.lockstep import Gathered
 from tcount.service.responses import problem_response
 from tcount.service.settings import ServiceSettings
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 
-from tcount.service.gathering import Gathered
+from tcount.service.lockstep import Gathered
 
 _BUCKETS = [round(base * 10.0**power, 6) for power in range(-4, 2) for base in (1, 1.5, 2, 3, 5, 7)]
 _REQUESTS = Counter("tcount_requests", "HTTP requests.", ["route", "status"])

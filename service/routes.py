@@ -9,7 +9,7 @@ from fastapi.responses import FileResponse, PlainTextResponse, Response
 from fastapi.staticfiles import StaticFiles
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from tcount.errors import TableDamaged, TCountError
+from tcount.errors import Busy, TableDamaged, TCountError
 from tcount.jobs.resources import table_errors
 from tcount.results import Result
 from tcount.service import metrics, schemas
@@ -22,6 +22,7 @@ from tcount.storage.table import Table
 _PAGE = Path(__file__).parent / "page"
 _SWAGGER = "static-offline-docs"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", "Cache-Control": "no-cache"}
+_STARTING = "The server is compiling its kernels or building its table, once. Try again shortly."
 # 64 MB of the table, which takes about a tenth of a second.
 _BLOCKS_PER_HEALTH_CHECK = 16_384
 
@@ -36,39 +37,41 @@ def add_work_routes(app: FastAPI, work: Work) -> None:
     async def synthesize(request: Request) -> Response:
         """A circuit with the fewest T gates. A body that is no JSON object is the matrix or circuit file itself."""
         body = await read_body(request, settings)
-        result = await work.synthesize(
-            request, parse(schemas.SynthesizeRequest, request, body, settings, "unitary"), len(body)
-        )
+        fields = parse(schemas.SynthesizeRequest, request, body, settings, "unitary")
+        result = await work.once_compiled(request, work.synthesize, fields, len(body))
         request.scope["outcome"] = result.source
         return json_response(_counted(result))
 
     @app.post("/synthesize/batch", **described(schemas.BatchRequest, schemas.BatchResponse))
     async def synthesize_batch(request: Request) -> Response:
         """Many requests at once, answered in order. They share the server's time limit."""
-        results = await work.batch(request, (await asked(schemas.BatchRequest, request)).requests)
+        fields = await asked(schemas.BatchRequest, request)
+        results = await work.once_compiled(request, work.batch, fields.requests)
         return json_response(b'{"results":[%b]}' % b",".join(map(_counted, results)))
 
     @app.post("/distance", **described(schemas.DistanceRequest, schemas.DistanceResponse))
     async def distance(request: Request) -> Response:
         """The fewest T gates that turn a into b, with the circuits to put before and after a."""
-        return json_response((await work.distance(request, await asked(schemas.DistanceRequest, request))).to_dict())
+        fields = await asked(schemas.DistanceRequest, request)
+        return json_response((await work.once_compiled(request, work.distance, fields)).to_dict())
 
     @app.post("/optimize", **described(schemas.OptimizeRequest, schemas.OptimizeResponse, takes_file=True))
     async def optimize(request: Request) -> Response:
         """An equal circuit with fewer T gates, on any number of qubits."""
-        return json_response(
-            (await work.optimize(request, await asked(schemas.OptimizeRequest, request, "qasm"))).to_dict()
-        )
+        fields = await asked(schemas.OptimizeRequest, request, "qasm")
+        return json_response((await work.once_compiled(request, work.optimize, fields)).to_dict())
 
     @app.post("/mix", **described(schemas.MixRequest, schemas.MixResponse, takes_file=True))
     async def mix(request: Request) -> Response:
         """Circuits whose errors cancel on average. One alone is not within `epsilon`: use a new one for each run."""
-        return json_response((await work.mix(request, await asked(schemas.MixRequest, request, "unitary"))).to_dict())
+        fields = await asked(schemas.MixRequest, request, "unitary")
+        return json_response((await work.once_compiled(request, work.mix, fields)).to_dict())
 
     @app.post("/read", **described(schemas.InputRequest, schemas.ReadResponse, takes_file=True))
     async def read(request: Request) -> Response:
         """The matrix as it is understood, whether or not it is unitary."""
-        target = await work.read(request, await asked(schemas.InputRequest, request, "unitary"))
+        fields = await asked(schemas.InputRequest, request, "unitary")
+        target = await work.once_compiled(request, work.read, fields)
         return json_response({"unitary": target.as_pairs(), "qubit_order": target.order})
 
 
@@ -76,6 +79,8 @@ def add_status_routes(app: FastAPI, work: Work) -> None:
     scrubbing = asyncio.Lock()
 
     def table() -> Table:
+        if not work.start_up.is_done and work.resources.rooms_for_table():
+            raise Busy(_STARTING)
         if (found := work.resources.table()) is None:
             raise TableDamaged(f"There is no table at {work.settings.table}, and none can be built there.")
         if found.manifest.rooted:
@@ -85,6 +90,8 @@ def add_status_routes(app: FastAPI, work: Work) -> None:
     @app.get("/health", responses={200: {"model": schemas.Health}} | refusals(503))
     async def health() -> Response:
         """Whether the server can answer. Each call also checks more of the table, until all of it has been checked."""
+        if not work.start_up.is_done:
+            raise Busy(_STARTING)
         with table_errors:
             async with scrubbing:
                 await asyncio.to_thread(table().scrub, _BLOCKS_PER_HEALTH_CHECK)

@@ -7,6 +7,7 @@ import tempfile
 
 import uvicorn
 
+from tcount.lifetime import if_cut_short
 from tcount.service.settings import ServiceSettings
 
 # How long after the grace period a request may take to send its answer.
@@ -16,7 +17,8 @@ _LAST_SECONDS = 10
 def serve(settings: ServiceSettings) -> None:
     # Uvicorn raises the signal again once it has shut down. Exiting normally then lets the folder be removed.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with tempfile.TemporaryDirectory(prefix="tcount-metrics-") as folder:
+    metrics = tempfile.TemporaryDirectory(prefix="tcount-metrics-")
+    with metrics as folder, if_cut_short(metrics.cleanup):
         os.environ.update(settings.as_environment(), PROMETHEUS_MULTIPROC_DIR=folder)
         uvicorn.run(
             "tcount.service.app:create_app",
@@ -26,7 +28,7 @@ def serve(settings: ServiceSettings) -> None:
             workers=settings.workers,
             access_log=False,
             server_header=False,
-            http="tcount.service.gathering:Protocol",
+            http="tcount.service.connections:Protocol",
             ws="none",
             timeout_graceful_shutdown=round(settings.grace) + _LAST_SECONDS,
             timeout_worker_healthcheck=30,

@@ -2,22 +2,26 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
 from starlette.requests import Request
 
+from tcount.engine.machine.jit import NotCached, only_cached
 from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
 from tcount.jobs import mixing, optimization, synthesis
+from tcount.jobs.compilers import StillCompiling
 from tcount.jobs.distance import End, distance_between, read_end
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.synthesis import Pending
 from tcount.jobs.targets import Target, read_either
+from tcount.jobs.warming import CIRCUITS, SEARCH
 from tcount.results import Distance, Mixture, Optimized, Result
 from tcount.service.bodies import validate
-from tcount.service.gathering import Lockstep
+from tcount.service.lockstep import Lockstep
 from tcount.service.pools import Pool
 from tcount.service.schemas import (
     DistanceRequest,
@@ -28,10 +32,12 @@ from tcount.service.schemas import (
     SynthesizeRequest,
 )
 from tcount.service.settings import ServiceSettings
+from tcount.service.startup import StartUp
 
 R = TypeVar("R")
 
 _READERS, _WAITING_READS, _TURN = 2, 256, 0.1
+_WAITING_FOR_KERNELS = 64
 _LIGHT_BODY, _LIGHT_TEXT = 2048, 64
 # Once a batch's time is used up, its remaining items get their first guesses for this many seconds more.
 _OVERTIME = 5
@@ -51,14 +57,26 @@ class _Brief(threading.Event):
 
 class Work:
     def __init__(self, settings: ServiceSettings) -> None:
-        self.settings, self.resources = settings, Resources(settings)
+        self.settings = settings
+        self.resources = Resources(settings, waits=False)
+        self.start_up = StartUp(self.resources)
         self.reading = Pool("reading", _READERS, _WAITING_READS)
         self.long_reading = Pool("long reading", settings.searches, settings.queue)
         self.searching = Pool("search", settings.searches, settings.queue, gives_way=True)
-        self.pools = self.reading, self.long_reading, self.searching
+        self.compiling = Pool("compiling", _WAITING_FOR_KERNELS, 0)
+        self.pools = self.reading, self.long_reading, self.searching, self.compiling
         self._lockstep = Lockstep()
 
+    async def once_compiled(self, request: Request, work: Callable[..., Awaitable[R]], *arguments: Any) -> R:
+        """Do the work. If it lacks kernels, it gives up its place in the queues, waits for them, and starts again."""
+        while True:
+            try:
+                return await work(request, *arguments)
+            except StillCompiling as compiling:
+                await self.compiling.run(request, compiling.wait)
+
     async def synthesize(self, request: Request, asked: SynthesizeRequest, body_size: int) -> Result:
+        self.start_up.check()
         value = asked.unitary
         is_name = isinstance(value, str) and len(value) < _LIGHT_TEXT and ";" not in value
         if body_size <= _LIGHT_BODY and (is_name or isinstance(value, list)):
@@ -80,6 +98,7 @@ class Work:
             raise TooLarge(
                 f"The batch has {len(items):,} items, and the limit is {self.settings.max_batch:,}. Split it."
             )
+        self.start_up.check()
         deadline, gates = time.monotonic() + self.settings.max_time_limit, 0
 
         def attempt(step: Callable[[], R], stop: threading.Event) -> R | TCountError:
@@ -112,6 +131,7 @@ class Work:
         return await self.searching.run(request, lambda stop: [finish(job, stop) for job in begun])
 
     async def distance(self, request: Request, asked: DistanceRequest) -> Distance:
+        self.start_up.check()
         limits = [part.time_limit for part in (asked, asked.a, asked.b) if part.time_limit is not None]
         seconds = self._seconds(max(limits, default=None), DEFAULT_TIME_LIMIT)
 
@@ -131,6 +151,7 @@ class Work:
         return await self.searching.run(request, partial(optimization.finish, self.resources, begun))
 
     async def mix(self, request: Request, asked: MixRequest) -> Mixture:
+        self.start_up.check()
         seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
         options = Options(asked.qubit_order, None, asked.epsilon, seconds, samples=asked.samples, seed=asked.seed)
         begun = await self._read(request, partial(mixing.begin, self.resources, asked.unitary, asked.qasm, options))
@@ -143,10 +164,18 @@ class Work:
     async def _read(self, request: Request, read: Callable[[threading.Event], R]) -> R:
         """What takes long starts again in a queue of its own, so that it cannot hold up what does not."""
 
+        def with_kernels(stop: threading.Event) -> R:
+            """Only reading shows whether the input is a circuit that needs kernels."""
+            if not CIRCUITS.is_loaded:
+                with suppress(NotCached), only_cached():
+                    return read(stop)
+                self.resources.require(SEARCH, CIRCUITS)
+            return read(stop)
+
         def briefly(stop: threading.Event) -> list[R]:
             brief = _Brief(stop)
             try:
-                result = read(brief)
+                result = with_kernels(brief)
             except TCountError:
                 if brief.is_over:
                     return []
@@ -154,7 +183,7 @@ class Work:
             return [] if brief.is_over else [result]
 
         done = await self.reading.run(request, briefly)
-        return done[0] if done else await self.long_reading.run(request, read)
+        return done[0] if done else await self.long_reading.run(request, with_kernels)
 
     def _begin(self, asked: SynthesizeRequest, stop: threading.Event) -> Result | Pending:
         return synthesis.settled(self._found_quickly(self._identified(asked, stop)))

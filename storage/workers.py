@@ -37,8 +37,16 @@ class Workers:
 
 @contextmanager
 def local_workers(threads: int) -> Iterator[Workers]:
-    with ThreadPoolExecutor(threads) as executor:
+    """After Ctrl-C the tasks under way are not waited for. Nothing will read what they make."""
+    executor = ThreadPoolExecutor(threads)
+    waits = True
+    try:
         yield Workers(executor, threads)
+    except KeyboardInterrupt:
+        waits = False
+        raise
+    finally:
+        executor.shutdown(waits, cancel_futures=True)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import numpy as np
 from tcount.engine.algebra.matrix import Matrix, after_steps, permuted
 from tcount.engine.algebra.words import Word
 from tcount.engine.classes.canonical import Form, canonical_moves, moves_between
-from tcount.engine.machine.jit import Bytes, Ints, kernel
+from tcount.engine.machine.jit import Bytes, Ints, inline, kernel
 
 
 def confirmed_hit(records: Ints, signature: int, layer: int, root: Matrix, form: Form) -> tuple[Word, int] | None:
@@ -23,6 +23,17 @@ def confirmed_hit(records: Ints, signature: int, layer: int, root: Matrix, form:
         form.right,
     )
     return None if left < 0 else (Word(steps, left), right)
+
+
+@inline
+def _are_equal(first: Ints, second: Ints) -> bool:
+    """Compare two matrices' numerators. NumPy's own comparison takes far longer to compile."""
+    difference = 0
+    for half in range(2):
+        for i in range(6):
+            for j in range(6):
+                difference |= first[half, i, j] ^ second[half, i, j]
+    return difference == 0
 
 
 @kernel
@@ -45,6 +56,6 @@ def _confirm(
             stored, stored_exponent = after_steps(root, root_exponent, steps)
             stored_left, stored_right, _ = canonical_moves(stored, stored_exponent)
             after, before = moves_between(stored_left, stored_right, left, right)
-            if stored_exponent == exponent and (permuted(stored, after, before) == target).all():
+            if stored_exponent == exponent and _are_equal(permuted(stored, after, before), target):
                 return steps, after, before
     return steps, -1, -1

@@ -4,7 +4,10 @@ import math
 import os
 import threading
 import time
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 # The counted work that a second of time limit allows. It leaves room for a machine that is three times as slow.
 WORK_PER_SECOND = 3e8
@@ -37,6 +40,29 @@ class Effort:
     def check(self) -> None:
         if self.is_over:
             raise OutOfTime
+
+
+class _Either(threading.Event):
+    """An event that also counts as set when another is."""
+
+    def __init__(self, other: threading.Event | None) -> None:
+        super().__init__()
+        self._other = other
+
+    def is_set(self) -> bool:
+        return super().is_set() or (self._other is not None and self._other.is_set())
+
+
+@contextmanager
+def threads_for(effort: Effort) -> Iterator[tuple[ThreadPoolExecutor, Effort]]:
+    """Give a pool, and the effort for its tasks. When the block ends, as by Ctrl-C, they stop at their next check."""
+    stop = _Either(effort.stop)
+    pool = ThreadPoolExecutor(effort.threads)
+    try:
+        yield pool, replace(effort, stop=stop)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
 
 
 class Budget:

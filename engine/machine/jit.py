@@ -8,18 +8,25 @@ import hashlib
 import os
 import pickle
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import filelock
 import numba
 import numpy as np
 import numpy.typing as npt
 import platformdirs
+from numba import types
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
+
+from tcount.engine.machine.linking import IS_TESTED_NUMBA, linking_callees
 
 Ints = npt.NDArray[np.int64]
 Bytes = npt.NDArray[np.uint8]
@@ -28,32 +35,65 @@ Complexes = npt.NDArray[np.complex128]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-
 _SHARED_ROOMS = ("machine", "algebra", "classes")
 _IMPORTED = {"costs": ("emission",)}
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class NotCached(Exception):
+    """A kernel was called within `only_cached`, and would have to be compiled."""
+
+
+@contextmanager
+def only_cached() -> Iterator[None]:
+    """Have this thread raise `NotCached` for a while, where it would compile."""
+    token = _may_compile.set(False)
+    try:
+        yield
+    finally:
+        _may_compile.reset(token)
 
 
 @cache
-def _cache_folder(room: str) -> str | None:
+def cache_root() -> Path:
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")).absolute()
+
+
+@cache
+def cache_folder(room: str) -> Path | None:
+    """Return the folder for the kernels of one room of the engine, or None if it cannot be written."""
     rooms = (Path(__file__).parents[1] / name for name in (*_SHARED_ROOMS, *_IMPORTED.get(room, ()), room))
     sources = b"".join(path.read_bytes() for folder in rooms for path in sorted(folder.glob("*.py")))
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tcount")
-    folder = Path(base, f"{room}-{hashlib.sha256(sources).hexdigest()[:16]}")
+    folder = cache_root() / f"{room}-{hashlib.sha256(sources).hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
         return None
-    return str(folder)
+    return folder
 
 
-def can_cache() -> bool:
-    return _cache_folder("machine") is not None
+@contextmanager
+def taking_turns(folder: Path | None, name: str) -> Iterator[None]:
+    """Keep other processes out for a while. Where no file can be locked, they merely repeat some work."""
+    with ExitStack() as held:
+        with suppress(OSError, NotImplementedError):
+            if folder:
+                held.enter_context(filelock.FileLock(folder / f"{name}.lock"))
+        yield
 
 
-def is_cold(room: str) -> bool:
-    """Whether nothing in this room of the engine has been compiled yet."""
-    return (folder := _cache_folder(room)) is None or not any(Path(folder).glob("*/*.nbi"))
+@contextmanager
+def _configured(name: str, value: object) -> Iterator[None]:
+    """Change a setting of Numba's for a while, so that its other users in this process keep their own."""
+    theirs = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, theirs)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -61,10 +101,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            if numba.version_info.short != (0, 68):
+            if not IS_TESTED_NUMBA:
                 return super().load_overload(signature, context)
             # Numba would first import its whole compiler, which is half of a command's start-up time. A cached kernel
-            # needs only the runtime. This leans on Numba's internals, so it is done with the tested version alone.
+            # needs only the runtime.
             rtsys.initialize(context)
             return self._load_overload(signature, context)
         except Exception:  # Unpickling can raise anything.
@@ -77,32 +117,65 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, data)
 
 
-def _entry(function: F, *, nogil: bool) -> F:
-    # The folder is read when the function is decorated, so other users of Numba in this process keep their own.
-    folder = _cache_folder(function.__module__.split(".")[-2])
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-    try:
-        compiled = numba.njit(nogil=nogil, error_model="numpy", no_cfunc_wrapper=True)(function)
-        if folder:
-            compiled._cache = _Cache(function)
-        return cast(F, compiled)
-    finally:
-        numba.config.CACHE_DIR = theirs
+def _without_literals(kind: Any) -> Any:
+    if type(kind) in (types.Tuple, types.UniTuple):
+        return types.Tuple([_without_literals(member) for member in kind])
+    return types.unliteral(kind)
+
+
+class _Part(CPUDispatcher):  # type: ignore[misc]
+    """A function that kernels call. Numba would compile it again for each constant that they pass."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        keywords = {name: _without_literals(kind) for name, kind in dict(keywords).items()}
+        return super().get_call_template(tuple(map(_without_literals, arguments)), keywords)
+
+
+class _Kernel(_Part):
+    """A function that Python calls. Of all the processes that share a cache, only one compiles it."""
+
+    def __init__(self, function: Callable[..., Any], *, nogil: bool) -> None:
+        super().__init__(function, targetoptions=_OPTIONS | {"nogil": nogil})
+        self._folder = cache_folder(function.__module__.split(".")[-2])
+        if self._folder:
+            with _configured("CACHE_DIR", str(self._folder)):
+                self._cache = _Cache(function)
+        self._compile_anew = self._compiler.compile
+        self._compiler.compile = self._missed
+
+    def compile(self, signature: Any) -> Any:
+        # Kernels use vector instructions that Python lacks, so NUMBA_DISABLE_JIT cannot apply to them.
+        with global_compiler_lock, _configured("DISABLE_JIT", False):
+            try:
+                with only_cached():
+                    return super().compile(signature)
+            except NotCached:
+                if not _may_compile.get():
+                    raise
+            with taking_turns(self._folder, f"{self.py_func.__module__}.{self.__name__}"):
+                return super().compile(signature)
+
+    def _missed(self, arguments: Any, result: Any) -> Any:
+        """Numba calls this when neither its memory nor the cache has the kernel."""
+        if not _may_compile.get():
+            raise NotCached(self.__name__)
+        with linking_callees(self.targetctx):
+            return self._compile_anew(arguments, result)
 
 
 def kernel(function: F) -> F:
     """A short kernel called from Python. It keeps the GIL, which would cost more to win back than the call does."""
-    return _entry(function, nogil=False)
+    return cast(F, _Kernel(function, nogil=False))
 
 
 def long_kernel(function: F) -> F:
     """A kernel called from Python that lets other threads run."""
-    return _entry(function, nogil=True)
+    return cast(F, _Kernel(function, nogil=True))
 
 
 def _inner(function: F, *, forceinline: bool) -> F:
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(F, numba.njit(_nrt=False, forceinline=forceinline, **options)(function))
+    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": forceinline}
+    return cast(F, _Part(function, targetoptions=_OPTIONS | options))
 
 
 def inline(function: F) -> F:

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import config
 from numba.core.codegen import get_host_cpu_features
 
-from tcount.engine.machine.lowering import (
+from tcount.engine.machine.intrinsics import (
     GRID,
     INDEX,
     INT,

@@ -5,7 +5,8 @@ from argparse import Namespace
 
 from tcount.errors import InvalidRequest
 from tcount.jobs.export import rows_of, write_json_lines, write_parquet
-from tcount.scripts.backend import at_least, existing_table
+from tcount.jobs.warming import LOOKUPS
+from tcount.scripts.backend import at_least, existing_table, wait_for_kernels
 from tcount.scripts.files import output_to
 
 
@@ -13,6 +14,7 @@ def run(options: Namespace) -> None:
     at_least(0, options, "depth", "seed")
     at_least(1, options, "sample")
     table = existing_table(options)
+    wait_for_kernels(LOOKUPS)
     depth = table.depth if options.depth is None else options.depth
     if depth > table.depth:
         raise InvalidRequest(f"The table ends at depth {table.depth}. Run `tcount generate --depth {depth}` first.")

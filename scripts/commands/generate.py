@@ -10,6 +10,9 @@ from tqdm import tqdm
 from tcount.engine.algebra.matrix import Matrix
 from tcount.errors import InvalidRequest, quoted
 from tcount.jobs.settings import Settings
+from tcount.jobs.warming import GENERATOR
+from tcount.lifetime import saying_if_interrupted
+from tcount.scripts.backend import wait_for_kernels
 from tcount.scripts.files import read_input
 from tcount.storage.build import Options, Watcher, build
 from tcount.storage.plan import Estimate
@@ -42,11 +45,11 @@ def run(options: Namespace) -> None:
     except ValidationError:
         raise InvalidRequest(f"--memory must be a size such as 2GiB, not {quoted(options.memory)}.") from None
     chosen = Options(_root(options, settings), settings.threads, memory, options.scheduler, options.shards)
+    if not options.scheduler:
+        wait_for_kernels(GENERATOR)
     try:
-        contents = build(settings.table, options.depth, chosen, progress)
-    except KeyboardInterrupt:
-        print("The finished layers are kept, and the same command goes on from there.", file=sys.stderr)
-        raise
+        with saying_if_interrupted("The finished layers are kept, and the same command goes on from there."):
+            contents = build(settings.table, options.depth, chosen, progress)
     finally:
         if progress.bar is not None:
             progress.bar.close()

@@ -12,6 +12,7 @@ from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import NotInGateSet, TimedOut
 from tcount.jobs.emission import CERTAINLY_WRONG, Identity, Request, emitted
 from tcount.jobs.resources import Resources
+from tcount.jobs.warming import ORDERS, SEARCH
 from tcount.results import Gate, Guarantee, Result
 
 _UNRECOGNISED = (
@@ -24,9 +25,9 @@ def minimized(
     resources: Resources, request: Request, result: Result, seconds: float, stop: threading.Event | None
 ) -> Result:
     """Find the best circuit for the result's unitary in another order of costs. Nothing of this is learned."""
-    from tcount.engine.costs.orders import best_circuit, warm_orders  # Only those who ask wait for it to compile.
+    from tcount.engine.costs.orders import best_circuit  # Only those who ask wait for it to compile.
 
-    warm_orders()
+    resources.require(ORDERS, SEARCH)
     order = request.options.minimize
     known = [np.array([INDEX[gate] for gate in result.gates], np.uint8)]
     if request.target.circuit is not None and result.guarantee != "approximate":

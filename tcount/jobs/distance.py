@@ -20,7 +20,7 @@ from tcount.errors import TooLarge
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
 from tcount.jobs.targets import Target, gates_of, read_either
-from tcount.jobs.warming import warm_distance
+from tcount.jobs.warming import DISTANCE, LOOKUPS, SEARCH
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.matrices.rounding import FULL_PRECISION, unitary_within
 from tcount.results import Distance
@@ -69,13 +69,13 @@ def read_end(
     stop: threading.Event | None = None,
 ) -> End:
     options.check(resources.settings)
+    resources.require(LOOKUPS, SEARCH, DISTANCE)
     return End(read_either(unitary, qasm, options, resources.settings, stop), options.tolerance, name)
 
 
 def distance_between(
     resources: Resources, a: End, b: End, seconds: float, stop: threading.Event | None = None
 ) -> Distance:
-    warm_distance()
     table, start = resources.table(), time.perf_counter()
     with table_errors:
         found = _conversion(a, b, table, resources.effort(seconds, stop))

@@ -15,6 +15,7 @@ from tcount.jobs import optimization, synthesis
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.targets import gates_of
+from tcount.jobs.warming import APPROXIMATION, SEARCH
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
 from tcount.matrices.rounding import unitary_and_room
 from tcount.passes.drafts import drafted
@@ -74,8 +75,7 @@ def finish(resources: Resources, begun: Begun, stop: threading.Event | None = No
 def _of_matrix(
     resources: Resources, request: synthesis.Pending | Result, options: Options, stop: threading.Event | None
 ) -> Mixture:
-    from tcount.approximation.approximate import warm_approximation  # The server starts without these.
-    from tcount.passes.blocks import Block
+    from tcount.passes.blocks import Block  # The server starts without these.
     from tcount.passes.sampling import checked_blend
 
     if isinstance(request, synthesis.Pending) and (request.identity.matrix or request.identity.word is not None):
@@ -86,7 +86,7 @@ def _of_matrix(
         assert options.epsilon is not None
         target = request.request.target
         unitary, room = unitary_and_room(target.unitary, options.epsilon)
-        warm_approximation()
+        resources.require(APPROXIMATION, SEARCH)
         budget = Budget(resources.effort(options.seconds, stop), WORK_PER_SECOND * options.seconds)
         found, parts = checked_blend(Block(unitary, 1, 0, target.width == 1), room, budget), []
         for circuit, probability in zip(found.circuits, found.probabilities.tolist(), strict=True):

@@ -17,9 +17,10 @@ from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import read_program
+from tcount.jobs.warming import rooms_for_circuits
 from tcount.matrices.decoding import read_file, text_of
 from tcount.passes.circuit import Circuit
-from tcount.passes.drafts import drafted, optimized, warm_circuits
+from tcount.passes.drafts import drafted, optimized
 from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
 from tcount.qasm.program import Program
 from tcount.qasm.writer import write_qasm
@@ -34,7 +35,7 @@ class Request(NamedTuple):
     """The seconds that it took, which count towards the time limit."""
 
     def effort(self, resources: Resources, stop: threading.Event | None) -> Effort:
-        warm_circuits(self.options.epsilon is not None)
+        resources.require(*rooms_for_circuits(approximates=self.options.epsilon is not None))
         return resources.effort(max(self.options.seconds - self.reading, 0), stop)
 
 

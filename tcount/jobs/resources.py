@@ -1,13 +1,15 @@
 """What requests share: the settings, the table, the learned results, and compiled kernels."""
 
 import logging
+import os
 import threading
 import time
 
 from tcount.engine.machine.effort import Effort, available_cores
 from tcount.errors import InvalidRequest, TableDamaged, TableUnavailable, TCountError
+from tcount.jobs.compilers import Room, require
 from tcount.jobs.settings import Settings
-from tcount.jobs.warming import warm_search
+from tcount.jobs.warming import GENERATOR, SEARCH
 from tcount.storage.build import build_if_missing
 from tcount.storage.errors import Rooted, StorageError, Unavailable
 from tcount.storage.learned import Learned
@@ -31,15 +33,27 @@ table_errors = _TableErrors()
 
 
 class Resources:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, waits: bool = True) -> None:
+        """Unless it `waits`, work that needs kernels which are not ready raises `StillCompiling`."""
+        self._waits = waits
         self.settings = settings
         self.learned = Learned(settings.learned or settings.table / "learned", settings.learned_size)
         self._table: Table | None = None
         self._looked, self._lock = False, threading.Lock()
 
+    def require(self, *rooms: Room) -> None:
+        """Have these rooms of kernels loaded."""
+        for room in rooms:
+            if not room.is_loaded:
+                require(*rooms, waits=self._waits)
+
+    def rooms_for_table(self) -> tuple[Room, ...]:
+        return () if os.path.exists(self.settings.table / "data.mdb") else (GENERATOR,)  # noqa: PTH110 - never raise
+
     def table(self) -> Table | None:
         """The table, built on first use. Where none can be built, search answers alone."""
         if not self._looked:
+            self.require(*self.rooms_for_table())
             with self._lock:
                 try:
                     build_if_missing(self.settings.table, self.settings.default_depth)
@@ -53,6 +67,6 @@ class Resources:
 
     def effort(self, seconds: float, stop: threading.Event | None = None) -> Effort:
         """The clock starts now."""
-        warm_search()
+        self.require(SEARCH)
         threads = min(self.settings.threads, available_cores())
         return Effort(time.monotonic() + seconds, threads, self.settings.search_memory, stop)

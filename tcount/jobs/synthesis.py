@@ -21,6 +21,7 @@ from tcount.jobs.exact import Answer, Problem
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
 from tcount.jobs.targets import read_either
+from tcount.jobs.warming import APPROXIMATION, LOOKUPS, SEARCH
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.matrices.rounding import unitary_and_room, unitary_within
 from tcount.results import Result
@@ -53,8 +54,9 @@ def identified(
     resources: Resources, unitary: Any, qasm: str | None, options: Options, stop: threading.Event | None = None
 ) -> Pending:
     """Bad input is refused here."""
-    started = time.perf_counter()
     options.check(resources.settings)
+    resources.require(LOOKUPS)
+    started = time.perf_counter()
     request = Request(read_either(unitary, qasm, options, resources.settings, stop), options, started)
     return Pending(request, _identity(request), None)
 
@@ -141,7 +143,7 @@ def _approximate(
     resources: Resources, request: Request, best: Result | None, seconds: float, stop: threading.Event | None
 ) -> Result | None:
     """An approximation with fewer T gates than the best exact result, or else that result."""
-    from tcount.approximation.approximate import approximate, warm_approximation  # Exact users never load it.
+    from tcount.approximation.approximate import approximate  # Exact users never load it.
 
     epsilon = request.options.epsilon
     assert epsilon is not None
@@ -151,7 +153,7 @@ def _approximate(
         if best is None:
             raise
         return best
-    warm_approximation()
+    resources.require(APPROXIMATION, SEARCH)
     budget = Budget(resources.effort(seconds, stop), WORK_PER_SECOND * request.options.seconds)
     with suppress(OutOfTime):
         word = approximate(rotation_of(unitary), error, budget, best.t_count if best else math.inf)

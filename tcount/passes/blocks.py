@@ -5,7 +5,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
@@ -18,7 +17,7 @@ from tcount.engine.algebra.gates import rotation_of
 from tcount.engine.circuits.rows import BLOCK
 from tcount.engine.circuits.windows import blocks_of
 from tcount.engine.emission.placement import circuit_of
-from tcount.engine.machine.effort import Budget, Effort, OutOfTime
+from tcount.engine.machine.effort import Budget, Effort, OutOfTime, threads_for
 from tcount.engine.machine.jit import Complexes, Ints
 from tcount.errors import InvalidRequest, TimedOut
 from tcount.passes.partition import Partition, partitioned
@@ -115,7 +114,7 @@ def within_error(
     started = time.monotonic()
     with (
         suppress(OutOfTime),
-        ThreadPoolExecutor(effort.threads) as pool,
+        threads_for(effort) as (pool, effort),
         tqdm(total=len(blocks), unit="block", delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
     ):
         for batch in _batches(blocks):

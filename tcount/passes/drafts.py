@@ -119,8 +119,4 @@ def warm_circuits(approximates: bool) -> None:
     builder.gate("cx", 1, 0)
     builder.gate("rz", 1, angle=1.0)
     epsilon = 0.01 if approximates else None
-    if approximates:
-        from tcount.approximation.approximate import warm_approximation  # Exact users never load it.
-
-        warm_approximation()
     optimized(drafted(builder.circuit(), epsilon, None, Effort()), epsilon, Effort(), math.inf)

@@ -14,7 +14,15 @@ import oracle
 import tcount
 from processes import TCOUNT, run, started, wait_for
 from samples import endless_qasm
+from tcount.jobs.compilers import require
+from tcount.jobs.warming import ROOMS
 from tcount.scripts.cli import main
+
+
+@pytest.fixture(autouse=True)
+def kernels():
+    """With a cold cache, a command also says what it is compiling."""
+    require(*ROOMS)
 
 
 @pytest.fixture

@@ -10,14 +10,13 @@ from contextlib import suppress
 import atheris
 
 import tcount
+from tcount.jobs.compilers import require
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
-from tcount.jobs.warming import warm_search
-from tcount.passes.drafts import warm_circuits
+from tcount.jobs.warming import CIRCUITS, LOOKUPS, SEARCH
 
 os.environ.update(TCOUNT_MAX_GATES="2000")
-warm_circuits(False)
-warm_search()
+require(LOOKUPS, SEARCH, CIRCUITS)
 # Kernels cannot be instrumented, so they are loaded first.
 with atheris.instrument_imports(include=["openqasm", "tcount"]):
     from tcount.jobs.targets import read_target

@@ -1,14 +1,17 @@
 """Real processes for the tests, all on loopback."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 import httpx
+import psutil
 
 TCOUNT = [sys.executable, "-m", "tcount"]
 
@@ -38,7 +41,9 @@ def wait_for(condition, seconds=120):
 
 @contextmanager
 def started(command, **options):
-    with subprocess.Popen(list(map(str, command)), **options) as process:
+    """A shell starts a background job with SIGINT ignored, which children inherit. This one hears it all the same."""
+    hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(list(map(str, command)), preexec_fn=hearing, **options) as process:
         try:
             yield process
         finally:
@@ -49,18 +54,43 @@ def started(command, **options):
                 process.kill()
 
 
+def compilers_of(process, room=""):
+    """Find the processes that compile for this one, or those of them whose room's function has this name."""
+    found = []
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            found += [child] * any(f":_warm_{room}" in word for word in child.cmdline())
+    return found
+
+
+def have_ended(processes):
+    """An orphan stays a zombie where nobody reaps it, as in a container without an init."""
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                return False
+    return True
+
+
 class Server(NamedTuple):
     url: str
     http: httpx.Client
     process: subprocess.Popen
     log: object
 
+    def connected(self):
+        return socket.create_connection(("127.0.0.1", self.http.base_url.port), timeout=120)
+
 
 @contextmanager
-def serving(folder, *arguments, **settings):
-    """A server whose table and log are in the folder. Keyword arguments become TCOUNT_* variables."""
+def serving(folder, *arguments, cache=None, **settings):
+    """A server whose table and log are in the folder. Other keyword arguments become TCOUNT_* variables.
+
+    With a `cache` of its own for kernels, it is handed over as soon as it listens, and otherwise once it is ready.
+    """
     port, log = free_port(), folder / "server.log"
     environment = os.environ | {f"TCOUNT_{name.upper()}": str(value) for name, value in settings.items()}
+    environment |= {"NUMBA_CACHE_DIR": str(cache)} if cache else {}
     command, url = (
         [*TCOUNT, "serve", "--port", port, "--table", folder / "table", *arguments],
         f"http://127.0.0.1:{port}",
@@ -70,6 +100,6 @@ def serving(folder, *arguments, **settings):
         started(command, env=environment, stderr=file) as process,
         httpx.Client(base_url=url, timeout=120, trust_env=False) as http,
     ):
-        wait_for(lambda: process.poll() is not None or http.get("/health"))
+        wait_for(lambda: process.poll() is not None or http.get("/health").json().get("code") != "busy" or cache, 600)
         assert process.poll() is None, log.read_text()
         yield Server(url, http, process, log)

@@ -1,0 +1,38 @@
+import subprocess
+import sys
+
+from tcount.jobs.compilers import require
+from tcount.jobs.warming import ROOMS
+
+# After its rooms are loaded, a request must find every kernel that it runs in memory.
+REQUESTS = """
+import numba.core.dispatcher, tcount
+from tcount.jobs.compilers import require
+from tcount.jobs.warming import ROOMS
+
+require(*ROOMS)
+compile_for_arguments = numba.core.dispatcher.Dispatcher._compile_for_args
+
+def report(kernel, *arguments):
+    print(kernel.py_func.__module__, kernel.__name__)
+    return compile_for_arguments(kernel, *arguments)
+
+numba.core.dispatcher.Dispatcher._compile_for_args = report
+circuit = "qreg q[3]; ccx q[0],q[1],q[2]; rz(0.3) q[0]; cx q[0],q[1]; u3(1,2,3) q[1]; cx q[1],q[0]; rx(0.1) q[0];"
+for minimize in ("t_count", "t_count,cx_count", "t_depth,t_count"):
+    tcount.synthesize("qft", minimize=minimize, form="pauli")
+tcount.synthesize(qasm="qreg q[2];" + "h q; t q; cx q[0],q[1];" * 9 + "rz(0.1) q[0]; rz(-0.1) q[0];")
+tcount.synthesize("cs", gate_set="clifford+cs")
+tcount.synthesize("crx(0.3)", epsilon=1e-5)
+tcount.distance("t", "qft")
+tcount.optimize(circuit)
+tcount.optimize(circuit, epsilon=0.1, form="pauli")
+tcount.optimize(circuit, epsilon=1e-3, keep_connectivity=True)
+tcount.mix("rz(0.3)", epsilon=1e-4)
+tcount.mix(qasm=circuit, epsilon=1e-4)
+"""
+
+
+def test_the_rooms_hold_every_kernel_that_requests_run():
+    require(*ROOMS)
+    assert subprocess.check_output([sys.executable, "-c", REQUESTS], text=True) == ""
