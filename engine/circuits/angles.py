@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
+from tcount.engine.circuits.paulis import AXIS, LETTER_X, LETTER_Y, LETTER_Z
 from tcount.engine.circuits.rows import (
     IS_ROTATION,
     PHASE,
     ROW,
-    RX,
-    RY,
-    RZ,
     SDG,
     TDG,
     H,
+    Row,
     Rows,
     S,
     T,
@@ -24,7 +23,7 @@ from tcount.engine.circuits.rows import (
     kind_table,
     put,
 )
-from tcount.engine.machine.jit import Floats, inline, long_kernel, part
+from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel, part
 
 EIGHTH = math.pi / 4
 SIXTEENTH = math.pi / 8
@@ -36,9 +35,25 @@ MOST_GATES = 6
 EIGHTHS_OF = kind_table({T: 1, TDG: -1}, 0)
 """A T gate is a rotation about Z by this many eighths, times a phase of as many sixteenths."""
 
-_HALF_TURN = kind_table({RX: X, RY: Y, RZ: Z})
-# The gates for 0 to 7 eighths about Z, padded with -1.
-_DIAGONAL = np.array([[-1, -1], [T, -1], [S, -1], [S, T], [Z, -1], [SDG, TDG], [SDG, -1], [TDG, -1]])
+# The gates for 0 to 7 eighths about Z.
+_DIAGONAL = ((), (T,), (S,), (S, T), (Z,), (SDG, TDG), (SDG,), (TDG,))
+
+
+def _gate_table() -> Ints:
+    """List the gates for each letter and each number of eighths, padded with -1. The shape is (4, 8, MOST_GATES)."""
+    table = np.full((4, 8, MOST_GATES), -1)
+    for letter, half_turn, before, after in (
+        (LETTER_X, X, (H,), (H,)),
+        (LETTER_Y, Y, (SDG, H), (H, S)),
+        (LETTER_Z, Z, (), ()),
+    ):
+        for eighths in range(1, 8):
+            gates = (half_turn,) if eighths == 4 else (*before, *_DIAGONAL[eighths], *after)
+            table[letter, eighths, : len(gates)] = gates
+    return table
+
+
+_GATES = _gate_table()
 
 
 def gaps_of(rows: Rows) -> Floats:
@@ -62,23 +77,15 @@ def phase_sum(first: float, second: float) -> float:
 
 
 @part
-def put_eighths(rows: Rows, length: int, kind: int, qubit: int, eighths: int) -> int:
-    """Write the gates for a rotation of this kind, and return the new length. They are e^(iπ·eighths/8) times it."""
-    if eighths % 8 == 0:
-        return length
-    if eighths % 8 == 4:
-        return put(rows, length, _HALF_TURN[kind], qubit, -1)
-    if kind == RY:
-        length = put(rows, length, SDG, qubit, -1)
-    if kind != RZ:
-        length = put(rows, length, H, qubit, -1)
-    for gate in _DIAGONAL[eighths % 8]:
-        if gate >= 0:
-            length = put(rows, length, gate, qubit, -1)
-    if kind != RZ:
-        length = put(rows, length, H, qubit, -1)
-    if kind == RY:
-        length = put(rows, length, S, qubit, -1)
+def put_eighths(rows: Rows, length: int, about: Row, eighths: int) -> int:
+    """Write the gates for 0 to 7 eighths about the axis of a rotation or a T gate, and return the new length.
+
+    They are e^(iπ·eighths/8) times that rotation.
+    """
+    for kind in _GATES[AXIS[about.kind], eighths]:
+        if kind < 0:
+            break
+        length = put(rows, length, kind, about.qubit, -1)
     return length
 
 
@@ -114,7 +121,7 @@ def _snap(rows: Rows, tolerance: float, result: Rows) -> tuple[int, float, float
                     error += gap / 2
                 else:
                     noise += gap / 2
-                length = put_eighths(result, length, row.kind, row.qubit, eighths)
+                length = put_eighths(result, length, row, eighths % 8)
                 sixteenths -= eighths
                 continue
         result[length] = row

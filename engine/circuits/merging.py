@@ -151,14 +151,13 @@ def _remove(index: _Index, entry: int, columns: Ints, result: Rows, totals: Reco
 def _write_gates(new: Record, row: Row, result: Rows, totals: Record) -> None:
     """Write the gates for an entry's angle, about the axis of this row."""
     new.start = totals.length
-    kind = RZ if IS_T[row.kind] else row.kind
     if new.rest:
         result[new.start] = row
-        result[new.start].kind = kind
+        result[new.start].kind = RZ if IS_T[row.kind] else row.kind
         result[new.start].angle = new.rest
         new.end = new.start + 1
     else:
-        new.end = put_eighths(result, totals.length, kind, row.qubit, new.eighths)
+        new.end = put_eighths(result, totals.length, row, new.eighths % 8)
         totals.sixteenths -= new.eighths
     totals.length = new.end
 
