@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
@@ -127,8 +128,9 @@ def within_error(
                 pool.submit(job) if _is_long(block, share) else None
                 for job, block, share in zip(jobs, batch, shares, strict=True)
             ]
+            pending = {future for future in futures if future}
             for block, job, future in zip(batch, jobs, futures, strict=True):
-                results.append(future.result() if future else job())
+                results.append(_result_of(future, pending) if future else job())
                 error -= block.uses * results[-1].error
                 slopes -= block.uses * block.slope
                 bar.update()
@@ -143,6 +145,15 @@ def _batches(blocks: Sequence[Block]) -> Iterator[Sequence[Block]]:
         size = min((len(blocks) - start) // _BATCHES + 1, _LARGEST_BATCH)
         yield blocks[start : start + size]
         start += size
+
+
+def _result_of(future: Future[R], pending: set[Future[R]]) -> R:
+    """Wait for one of the pending jobs, but raise as soon as any of them fails. Those that end leave the set."""
+    while future in pending:
+        for ended in wait(pending, return_when=FIRST_COMPLETED).done:
+            ended.result()
+            pending.remove(ended)
+    return future.result()
 
 
 def _is_long(block: Block, error: float) -> bool:
