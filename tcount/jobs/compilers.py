@@ -112,13 +112,13 @@ def _run_in_child(warm: Callable[[], object]) -> None:
     search_path = os.pathsep.join(folder or os.curdir for folder in sys.path)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache_root()), "PYTHONPATH": search_path}
     environment.pop("NUMBA_DISABLE_JIT", None)
-    # A session of its own keeps Ctrl-C from it, as a parent that goes on will still want the kernels.
+    # A process group of its own keeps Ctrl-C from it, as a parent that goes on will still want the kernels.
     with subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env=environment,
-        start_new_session=True,
+        process_group=0,
     ) as child:
         child.wait()
