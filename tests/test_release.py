@@ -227,7 +227,7 @@ def use_what_698c645_added(backend):
         backend.synthesize("t", gate_set="clifford+cs")
     assert backend.synthesize(oracle.S).qubit_count == 1
 
-    for result in (backend.synthesize("cs", form="pauli"), backend.optimize(TWO_TS, form="pauli")):
+    for result in (backend.synthesize("cs", form="pauli"), backend.optimize(TWO_TS, epsilon=0.01, form="pauli")):
         assert result.to_dict().keys() >= PAULI_FORM
         assert type(result).from_dict(result.to_dict()) == result
         assert all(isinstance(rotation, tcount.Rotation) for rotation in result.rotations)
