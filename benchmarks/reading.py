@@ -11,6 +11,7 @@ from qiskit import qasm2
 from benchmarks.measuring import duration, heading, row, timed, whole_process
 from tcount.engine.machine.effort import Effort
 from tcount.jobs.settings import Settings
+from tcount.lowering.circuits import Terms, lowered
 from tcount.qasm.reader import read_qasm
 from tcount.qasm.writer import write_qasm
 
@@ -43,10 +44,7 @@ _SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
 
 def run(_: Namespace) -> None:
     text, settings = _plain(60_000), Settings.load()
-    runs = [
-        (timed(lambda: write_qasm(*read_qasm(text, settings, Effort())))[0], timed(qasm2.loads, text)[0])
-        for _ in range(5)
-    ]
+    runs = [(timed(lambda: _read_and_written(text, settings))[0], timed(qasm2.loads, text)[0]) for _ in range(5)]
     ours, theirs = np.median(runs, axis=0)
     print(f"60,000 plain gates: {duration(ours)} to read and write, and {duration(theirs)} for Qiskit to read")
     heading("`tcount optimize`, whole process", "n", "time", "memory", "10n: time", "memory", "text")
@@ -60,3 +58,8 @@ def run(_: Namespace) -> None:
                 seconds, memory = whole_process("optimize", path)
                 cells += duration(seconds), f"{memory / 1e6:.0f} MB"
             row(name, f"{count:,}", *cells, f"{path.stat().st_size / 2**20:.1f} MiB")
+
+
+def _read_and_written(text: str, settings: Settings) -> str:
+    heading, circuit, _ = read_qasm(text, settings, Effort())
+    return write_qasm(heading, lowered(circuit, Terms(settings.max_gates, Effort())).circuit())

@@ -166,12 +166,16 @@ class Counts(BaseModel):
     rotation_count: int
 
 
+Warnings = Annotated[list[str], Field(description="What the counts and `error` leave out, each with its line.")]
+
+
 class OptimizeResponse(PauliForm):
     qasm: str
     before: Counts
     after: Counts
     error: float = Field(description="A bound on the operator norm of the error.")
     global_phase: float = Field(description="φ such that e^{iφ} times the gates is the input.")
+    warnings: Warnings
     elapsed_ms: float
 
 
@@ -185,6 +189,7 @@ class MixResponse(BaseModel):
     error: float = Field(description="A proved bound on half the diamond norm between the mixture and the input.")
     samples: list[str] = Field(description="OpenQASM. One alone is only within about √ε: use a new one for each run.")
     circuits: list[Part] | None = Field(description="For a matrix, the whole mixture.")
+    warnings: Warnings
     elapsed_ms: float
 
 

@@ -1,11 +1,11 @@
 """What the library and the client return. Qiskit and Cirq are optional, so each is imported where it is used."""
 
-import cmath
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
+from tcount.circuits.circuit import Circuit
 from tcount.drawing import draw
 from tcount.errors import InvalidRequest
 
@@ -62,14 +62,6 @@ def _definitions(body: str, phase_gate: str) -> str:
         return ""
     used = [pair for pair in (("cs", "pi/2"), ("csdg", "-pi/2")) if f"{pair[0]} " in body]
     return "".join(f"gate {name} a,b {{ {phase_gate}({angle}) a,b; }}\n" for name, angle in used)
-
-
-def cirq_gate(name: str) -> Any:
-    import cirq
-
-    if name.startswith("cs"):
-        return cirq.CZ ** (-0.5 if name.endswith("dg") else 0.5)
-    return getattr(cirq, name[0].upper()) ** -1 if name.endswith("dg") else getattr(cirq, name.upper())
 
 
 def _objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
@@ -159,21 +151,15 @@ class Result(_WithPauliForm):
 
         Qiskit reads a matrix with qubit 0 least significant, so its `Operator` equals input given in order `little`.
         """
-        from qiskit import QuantumCircuit
+        from tcount.qiskit.writer import to_qiskit
 
-        circuit = QuantumCircuit(self.qubit_count, global_phase=self.global_phase)
-        for name, qubits in self.gates:
-            getattr(circuit, name)(*qubits)
-        return circuit
+        return to_qiskit(Circuit.of_named_gates(self.qubit_count, self.gates), self.global_phase)
 
     def to_cirq(self) -> Any:
         """A `cirq.Circuit` on line qubits from 0, with the global phase. Its unitary is in order `big`."""
-        import cirq
+        from tcount.cirq.writer import to_cirq
 
-        qubits = cirq.LineQubit.range(self.qubit_count)
-        idle = [cirq.I(qubit) for qubit in qubits if all(qubit.x not in gate.qubits for gate in self.gates)]
-        gates = [cirq_gate(name).on(*(qubits[qubit] for qubit in local)) for name, local in self.gates]
-        return cirq.Circuit(idle, gates, cirq.global_phase_operation(cmath.rect(1, self.global_phase)))
+        return to_cirq(Circuit.of_named_gates(self.qubit_count, self.gates), self.global_phase)
 
     def __repr__(self) -> str:
         count = f"{self.t_count} T" if self.cs_count is None else f"{self.cs_count} CS"
@@ -250,20 +236,29 @@ class Optimized(_WithPauliForm):
     error: float
     elapsed_ms: float
     global_phase: float = 0.0
+    warnings: tuple[str, ...] = ()
+    """What the counts and `error` leave out, and whatever else the input's author should know."""
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        return self._fields() | {"before": self.before._asdict(), "after": self.after._asdict()}
+        return self._fields() | {
+            "before": self.before._asdict(),
+            "after": self.after._asdict(),
+            "warnings": list(self.warnings),
+        }
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Optimized":
         counts = {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
-        return Optimized(**_own_fields(Optimized, response, **counts, **Optimized._decoded(response)))
+        warnings = tuple(response.get("warnings", ()))
+        return Optimized(
+            **_own_fields(Optimized, response, warnings=warnings, **counts, **Optimized._decoded(response))
+        )
 
     def __str__(self) -> str:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)
         summary = ", ".join(f"{name} {before:,} → {after:,}" for name, before, after in rows)
-        return summary + (f", error at most {self.error:.1e}" if self.error else "")
+        return "\n".join([summary + (f", error at most {self.error:.1e}" if self.error else ""), *self.warnings])
 
 
 class Part(NamedTuple):
@@ -288,6 +283,8 @@ class Mixture:
     circuits: tuple[Part, ...] | None
     """For a matrix, the whole mixture."""
     elapsed_ms: float
+    warnings: tuple[str, ...] = ()
+    """As in `Optimized`."""
     _draw: Callable[[Any], str] | None = field(default=None, compare=False)
 
     def sample(self, rng: Any = None) -> str:
@@ -306,7 +303,7 @@ class Mixture:
         """The HTTP response."""
         parts = self.circuits and [part._asdict() | {"gates": _objects_from(part.gates)} for part in self.circuits]
         public = {name: value for name, value in vars(self).items() if name[0] != "_"}
-        return public | {"samples": list(self.samples), "circuits": parts}
+        return public | {"samples": list(self.samples), "circuits": parts, "warnings": list(self.warnings)}
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Mixture":
@@ -314,13 +311,14 @@ class Mixture:
             Part(part["probability"], part["t_count"], _gates_from(part["gates"]), part["qasm"])
             for part in response["circuits"]
         )
-        return Mixture(**_own_fields(Mixture, response, samples=tuple(response["samples"]), circuits=parts))
+        texts = {name: tuple(response.get(name, ())) for name in ("samples", "warnings")}
+        return Mixture(**_own_fields(Mixture, response, circuits=parts, **texts))
 
     def __repr__(self) -> str:
         return f"<Mixture: {self.expected_t_count:.1f} T on average; draw a new sample for each run>"
 
     def __str__(self) -> str:
-        return (
-            f"A mixture with {self.expected_t_count:,.1f} T gates on average, within {self.error:.1e} of the input "
-            f"as half the diamond norm.\n{SAMPLE_WARNING}"
+        summary = (
+            f"A mixture with {self.expected_t_count:,.1f} T gates on average, within {self.error:.1e} of the input"
         )
+        return "\n".join([f"{summary} as half the diamond norm.", SAMPLE_WARNING, *self.warnings])

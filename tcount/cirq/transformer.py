@@ -1,14 +1,12 @@
 """The transformer."""
 
-import cmath
 from collections.abc import Collection, Iterator
 from typing import Any
 
 import cirq
 
-from tcount.cirq.converters import add_operation, operations_of
-from tcount.jobs.optimization import optimized_circuit
-from tcount.passes.circuit import Builder
+from tcount.circuits.circuit import Circuit
+from tcount.cirq.writer import to_cirq
 
 
 @cirq.transformer  # type: ignore[untyped-decorator]
@@ -25,18 +23,20 @@ def optimize_t_count(
     `tags_to_ignore`. With the context's `deep`, subcircuits with a unitary are expanded, and the others are optimised
     but not approximated. With `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate.
     """
-    qubits, builder, ignored = sorted(circuit.all_qubits()), Builder(), context.tags_to_ignore if context else ()
-    index, pairs = {qubit: number for number, qubit in enumerate(qubits)}, set()
-    for operation in _opened(circuit, context, keep_connectivity):
-        add_operation(builder, operation, index, ignored)
-        if len(operation.qubits) == 2 and cirq.has_unitary(operation):
-            pairs.add((index[operation.qubits[0]], index[operation.qubits[1]]))
-    after, phase = optimized_circuit(builder.circuit(), epsilon, pairs if keep_connectivity else None)
-    result = cirq.Circuit(operations_of(after, qubits))
-    result.append(cirq.IdentityGate(qid_shape=(q.dimension,)).on(q) for q in sorted(set(qubits) - result.all_qubits()))
-    if phase:
-        result.append(cirq.global_phase_operation(cmath.rect(1, phase)))
-    return result
+    from tcount.cirq.reader import Reader  # These load the engine, which a client's `to_cirq` does not need.
+    from tcount.jobs.optimization import optimized_circuit
+
+    qubits = sorted(circuit.all_qubits())
+    numbers = {qubit: number for number, qubit in enumerate(qubits)}
+    operations = list(_opened(circuit, context, keep_connectivity))
+    pairs = None
+    if keep_connectivity:
+        coupled = [part.qubits for part in operations if len(part.qubits) == 2 and cirq.has_unitary(part)]
+        pairs = {(numbers[first], numbers[second]) for first, second in coupled}
+    body = Reader(numbers, context.tags_to_ignore if context else ()).body(operations)
+    qudits = frozenset(numbers[qubit] for qubit in qubits if qubit.dimension != 2)
+    after = optimized_circuit(Circuit(len(qubits), body, reserved=qudits), epsilon, pairs)
+    return to_cirq(after.circuit(), after.phase or None, qubits)
 
 
 def _opened(circuit: Any, context: Any, keep_connectivity: bool) -> Iterator[Any]:

@@ -3,26 +3,31 @@
 import os
 import threading
 import time
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tcount.circuits.runs import Run
 from tcount.engine.algebra.gates import counts_of
 from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut, TooLarge
 from tcount.jobs import optimization, synthesis
+from tcount.jobs.compilation import lowered_and_simplified
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.targets import gates_of
 from tcount.jobs.warming import APPROXIMATION, SEARCH
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
 from tcount.matrices.rounding import unitary_and_room
-from tcount.passes.drafts import drafted
 from tcount.passes.pauli_form import gates_in
+from tcount.qasm.program import Heading
 from tcount.qasm.versions import is_qasm
 from tcount.qasm.writer import write_qasm
 from tcount.results import SAMPLE_WARNING, Mixture, Part, Result, qasm_of
+
+if TYPE_CHECKING:
+    from tcount.passes.sampling import Sampler
 
 MOST_SAMPLES = 10_000
 # The samples together may have this many times the gates that one circuit may.
@@ -50,7 +55,9 @@ def begin(
     if qasm is None or unitary is not None:
         return synthesis.begin(resources, unitary, qasm, options, stop), options, started
     request = optimization.begin(resources, qasm, options, stop)
-    _check_size(resources, options, len(request.program.circuit.rows))
+    _check_size(
+        resources, options, sum(len(part) for part in request.program.circuit.operations if isinstance(part, Run))
+    )
     return request, options, started
 
 
@@ -102,9 +109,11 @@ def _of_circuit(resources: Resources, request: optimization.Request, stop: threa
     from tcount.passes.blocks import best_partition  # The server starts without these.
     from tcount.passes.sampling import sampler_of
 
-    (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
+    heading, circuit, notices = request.program
+    options = request.options
+    effort = request.effort(resources, stop)
     assert options.epsilon is not None
-    draft = drafted(circuit, options.epsilon, None, effort)
+    _, draft = lowered_and_simplified(circuit, options.epsilon, None, resources.settings.max_gates, effort)
     for_rounding = _FOR_ROUNDING * draft.error_left(options.epsilon)
     partition = best_partition(draft.parts, for_rounding, effort, keep_connectivity=False)
     _check_size(
@@ -112,16 +121,25 @@ def _of_circuit(resources: Resources, request: optimization.Request, stop: threa
     )
     sampler = sampler_of(draft, partition, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
 
-    def draw(rng: np.random.Generator) -> str:
-        text = write_qasm(heading, sampler.draw(rng))
-        return _marked(text) if partition.unitaries else text
-
+    draw = _Drawing(heading, sampler)
     parts = None
-    if not partition.unitaries and not circuit.fences:
-        gates = tuple(gates_in(draft.parts[0].rows))
+    if not partition.unitaries and not draft.source.fences:
+        gates = gates_in(draft.parts[0].rows)
         parts = (Part(1.0, round(sampler.expected_t_count), gates, draw(np.random.default_rng(0))),)
     figures = {"expected_t_count": sampler.expected_t_count, "error": sampler.error, "elapsed_ms": 0.0}
-    return Mixture(samples=(), circuits=parts, _draw=draw, **figures)
+    return Mixture(samples=(), circuits=parts, warnings=notices, _draw=draw, **figures)
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """Draws a sample as text. It is no closure, so that a mixture can be pickled."""
+
+    heading: Heading
+    sampler: "Sampler"
+
+    def __call__(self, rng: np.random.Generator) -> str:
+        text = write_qasm(self.heading, self.sampler.draw(rng).circuit())
+        return _marked(text) if self.sampler.partition.unitaries else text
 
 
 def _marked(qasm: str) -> str:

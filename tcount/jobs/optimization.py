@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import threading
 import time
 import warnings
@@ -9,19 +10,21 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.operations import Holds
 from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
 from tcount.errors import InvalidRequest, Unreadable
+from tcount.jobs.compilation import lowered_and_simplified
+from tcount.jobs.omissions import omissions_in, refuse_rotations, warnings_of
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import read_program
 from tcount.jobs.warming import rooms_for_circuits
 from tcount.matrices.decoding import read_file, text_of
-from tcount.passes.circuit import Circuit
-from tcount.passes.drafts import drafted, optimized
+from tcount.passes.drafts import optimized
 from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
+from tcount.passes.row_circuit import RowCircuit
 from tcount.qasm.program import Program
 from tcount.qasm.writer import write_qasm
 from tcount.results import Optimized
@@ -47,43 +50,43 @@ def begin(resources: Resources, qasm: object, options: Options, stop: threading.
     if not isinstance(source, str | bytes):
         raise InvalidRequest(f"`qasm` must be OpenQASM text or a Path, not {type(source).__name__}.")
     program = read_program(text_of(source), resources.settings, options.seconds, stop)
-    if not program.heading.width:
+    if not program.circuit.width:
         raise Unreadable("The circuit declares no qubits. Give an OpenQASM 2 or 3 program.")
-    opaque = [fence for fence in program.circuit.fences if fence.name == "opaque"]
-    if opaque and options.epsilon is not None:
-        raise InvalidRequest(
-            f"Line {opaque[0].line}: a gate that is opaque, or not known until the circuit runs, cannot become "
-            "Clifford+T. Leave out `epsilon`."
-        )
+    omissions = omissions_in(program.circuit)
+    if options.epsilon is not None:
+        refuse_rotations(omissions)
+    program = program._replace(warnings=program.warnings + warnings_of(omissions))
     return Request(program, options, started, time.perf_counter() - started)
 
 
 def finish(resources: Resources, request: Request, stop: threading.Event | None = None) -> Optimized:
-    (heading, circuit), options, effort = request.program, request.options, request.effort(resources, stop)
-    gates, measurements = without_final_measurements(circuit) if options.form == "pauli" else (circuit, None)
-    draft = drafted(gates, options.epsilon, () if options.keep_connectivity else None, effort)
-    after, phase = optimized(draft, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
-    form = {} if measurements is None else pauli_form_of(after, phase, effort)._asdict()
-    if measurements is not None:
-        after = replace(after, rows=np.concatenate([after.rows, measurements]))
+    heading, circuit, notices = request.program
+    options = request.options
+    effort = request.effort(resources, stop)
+    gates, measurements = without_final_measurements(circuit) if options.form == "pauli" else (circuit, [])
+    pairs = () if options.keep_connectivity else None
+    before, draft = lowered_and_simplified(gates, options.epsilon, pairs, resources.settings.max_gates, effort)
+    after = optimized(draft, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
+    form = pauli_form_of(after, effort)._asdict() if options.form == "pauli" else {}
+    circuit = after.circuit()
     return Optimized(
-        qasm=write_qasm(heading, after, phase),
-        before=circuit.counts(),
+        qasm=write_qasm(heading, replace(circuit, operations=[*circuit.operations, *measurements]), after.phase),
+        before=before,
         after=after.counts(),
         error=after.error,
-        global_phase=phase,
+        global_phase=after.phase,
+        warnings=notices,
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
         **form,
     )
 
 
-def optimized_circuit(
-    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None
-) -> tuple[Circuit, float]:
-    """For the Qiskit pass and the Cirq transformer, which bring a circuit and not text. Also returns its lost phase."""
+def optimized_circuit(circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None) -> RowCircuit:
+    """For the toolkits' passes, which bring a circuit and not text, and have no limit on its size."""
     settings = Settings.load()
     Options(epsilon=epsilon).check(settings)
-    if epsilon is not None and (left := sum(fence.name == "opaque" for fence in circuit.fences)):
+    if epsilon is not None and (left := sum(fence.holds > Holds.T_GATES for fence in omissions_in(circuit))):
         warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
     effort = Effort(threads=min(settings.threads, available_cores()), memory=settings.search_memory)
-    return optimized(drafted(circuit, epsilon, pairs, effort), epsilon, effort, math.inf)
+    _, draft = lowered_and_simplified(circuit, epsilon, pairs, sys.maxsize, effort)
+    return optimized(draft, epsilon, effort, math.inf)

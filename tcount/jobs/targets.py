@@ -11,20 +11,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.linear_algebra import ROUNDING
+from tcount.circuits.operations import Barrier, Carried, Conditional, Fence, Holds, Measurement, Reset, fences_in
 from tcount.engine.algebra.gates import CX01, GATES, PER_QUBIT, unitary_of, word_of
 from tcount.engine.algebra.words import Word
-from tcount.engine.circuits.rows import CX, PHASE, Rows, is_free
+from tcount.engine.circuits.rows import CX, IS_CLIFFORD_T, IS_FENCE, Rows, is_free
 from tcount.engine.circuits.unitaries import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
 from tcount.errors import InvalidRequest, Unreadable, quoted
+from tcount.jobs.compilation import LEAST_SECONDS
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
+from tcount.lowering.circuits import Terms, lowered
 from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
-from tcount.passes.circuit import ROUNDING, Circuit, Fence
 from tcount.passes.exact import all_merged, snapped
 from tcount.passes.recognition import recognised
 from tcount.qasm.program import Program
@@ -32,9 +36,7 @@ from tcount.qasm.versions import is_qasm
 from tcount.results import Gate, QubitOrder
 
 _GATES = [Gate(*gate) for gate in GATES]
-_FENCES = {"if": "a condition", "measure": "a measure", "reset": "a reset", "opaque": "an opaque gate"}
-# Reading may take this long whatever the time limit, as exact input is promised a circuit.
-_LEAST_READING = 2.0
+_FENCES = {Conditional: "a condition", Measurement: "a measure", Reset: "a reset"}
 _SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
@@ -91,12 +93,21 @@ def read_target(value: Any, options: Options, settings: Settings, stop: Event | 
 def read_program(text: str, settings: Settings, seconds: float, stop: Event | None) -> Program:
     from tcount.qasm.reader import read_qasm  # The parser is slow to import.
 
-    return read_qasm(text, settings, Effort(time.monotonic() + max(seconds, _LEAST_READING), stop=stop))
+    return read_qasm(text, settings, Effort(time.monotonic() + max(seconds, LEAST_SECONDS), stop=stop))
 
 
 def _from_qasm(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
-    heading, circuit = read_program(text, settings, options.seconds, stop)
-    return _from_circuit(circuit, heading.width, options.qubit_order)
+    circuit = read_program(text, settings, options.seconds, stop).circuit
+    if not 1 <= circuit.width <= 2:
+        width = circuit.width
+        raise InvalidRequest(f"The circuit has {width} qubits, and synthesis takes two. Use `optimize` for wider ones.")
+    for fence in fences_in(circuit.operations):
+        if not _applies_nothing(fence):
+            what = _FENCES.get(type(fence), "an opaque gate, or a statement that is no known gate,")
+            raise InvalidRequest(
+                f"Line {fence.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
+            )
+    return _from_circuit(circuit, options.qubit_order, settings)
 
 
 def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
@@ -126,34 +137,28 @@ def _from_toolkit(value: Any, settings: Settings) -> Target | None:
     """The toolkits are optional and slow to import, so a converter is loaded when its toolkit's object comes."""
     toolkits = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
     if "qiskit" in toolkits:
-        from tcount.qiskit.converters import matrix_or_circuit
+        from tcount.qiskit.reader import matrix_or_circuit
 
         order: QubitOrder = "little"
     elif "cirq" in toolkits:
-        from tcount.cirq.converters import matrix_or_circuit
+        from tcount.cirq.reader import matrix_or_circuit
 
         order = "big"
     else:
         return None
     matrix, circuit = matrix_or_circuit(value)
     target = Target.of(matrix_of(matrix, settings.max_nesting), order)
-    if circuit is None:
+    if circuit is None or not all(map(_applies_nothing, fences_in(circuit.operations))):
         return target
-    sent = _from_circuit(circuit, 2, order)
+    sent = _from_circuit(circuit, order, settings)
     return target._replace(word=sent.word, circuit=sent.circuit)
 
 
-def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
-    if not 1 <= width <= 2:
-        raise InvalidRequest(f"The circuit has {width} qubits, and synthesis takes two. Use `optimize` for wider ones.")
-    for fence, _ in circuit.uses():
-        if fence.name not in ("barrier", "idle") or (fence.name == "idle" and not _is_delay(fence)):
-            what = _FENCES.get(fence.name, "a statement that is no known gate")
-            raise InvalidRequest(
-                f"Line {fence.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
-            )
-    rows = circuit.rows[circuit.rows["kind"] <= PHASE]
-    if (rows["kind"] <= CX).all():
+def _from_circuit(circuit: Circuit, order: QubitOrder, settings: Settings) -> Target:
+    """Take a circuit on two qubits or one, whose fences apply nothing."""
+    (rows,) = lowered(circuit, Terms(settings.max_gates, Effort())).parts
+    rows = rows[~IS_FENCE[rows["kind"]]]
+    if IS_CLIFFORD_T[rows["kind"]].all():
         gates = _as_gates(rows)
         return Target(unitary_of(gates), order, word_of(gates), circuit=gates)
     result = snapped(rows, ROUNDING)
@@ -167,9 +172,11 @@ def _from_circuit(circuit: Circuit, width: int, order: QubitOrder) -> Target:
     return Target(unitary, order, word_of(gates), circuit=gates)
 
 
-def _is_delay(fence: Fence) -> bool:
-    """Or anything else that applies nothing to the qubits."""
-    return not fence.qubits or re.match(r"delay\b|#?pragma braket result", str(fence.payload)) is not None
+def _applies_nothing(fence: Fence) -> bool:
+    if not isinstance(fence, Carried):
+        return isinstance(fence, Barrier)
+    is_idle = not fence.qubits or re.match(r"delay\b|#?pragma braket result", str(fence.source)) is not None
+    return is_idle and fence.holds is Holds.NOTHING
 
 
 def _as_gates(rows: Rows) -> Bytes:

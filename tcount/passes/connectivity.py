@@ -16,23 +16,22 @@ def pairs_in(parts: list[Rows], given: Collection[tuple[int, int]]) -> set[tuple
 
 
 def directed(rows: Rows, pairs: set[tuple[int, int]]) -> Rows:
-    """Each CX that points the wrong way is turned round, between Hadamards."""
+    """Turn each CX that points the wrong way round, between Hadamards."""
     (places,) = np.nonzero(rows["kind"] == CX)
-    wrong = [
-        (place, a, b)
-        for place, (a, b) in zip(places, rows[places][["qubit", "target"]].tolist(), strict=True)
-        if (a, b) not in pairs
-    ]
-    if any((b, a) not in pairs for _, a, b in wrong):
+    wrong = [pair not in pairs for pair in rows[places][["qubit", "target"]].tolist()]
+    if not any(wrong):
+        return rows
+    places = places[wrong]
+    controls, targets = rows["qubit"][places], rows["target"][places]
+    if not pairs.issuperset(zip(targets.tolist(), controls.tolist(), strict=True)):
         raise RuntimeError("a CX left the circuit's connectivity; this is a bug in tcount")
+    turned = [(H, targets, -1), (H, controls, -1), (CX, targets, controls), (H, targets, -1), (H, controls, -1)]
     copies = np.ones(len(rows), np.int64)
-    copies[[place for place, _, _ in wrong]] = 5
-    result, ends = np.repeat(rows, copies), np.cumsum(copies)[copies > 1]
-    a, b = result["qubit"][ends - 1], result["target"][ends - 1]
-    for back, (kind, first) in enumerate(((H, a), (H, b), (CX, b), (H, a), (H, b)), 1):
-        result["kind"][ends - back], result["qubit"][ends - back], result["target"][ends - back] = (
-            kind,
-            first,
-            a if kind == CX else -1,
-        )
+    copies[places] = len(turned)
+    result = np.repeat(rows, copies)
+    starts = np.cumsum(copies)[places] - len(turned)
+    for offset, (kind, qubit, target) in enumerate(turned):
+        result["kind"][starts + offset] = kind
+        result["qubit"][starts + offset] = qubit
+        result["target"][starts + offset] = target
     return cancelled(result)

@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from tcount.engine.circuits.rows import FENCE, IS_CLIFFORD_T, is_free
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.gates import CX, RX, RZ
+from tcount.circuits.linear_algebra import ROUNDING
+from tcount.circuits.runs import Run
+from tcount.engine.circuits.angles import SIXTEENTH
+from tcount.engine.circuits.rows import is_free
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut
-from tcount.passes.circuit import ROUNDING, Builder, Circuit, Fence
 from tcount.passes.connectivity import directed, pairs_in
 from tcount.passes.exact import simplified, snapped
 from tcount.passes.rewritten import Rewritten, total_error
+from tcount.passes.row_circuit import RowCircuit
 
 # Without `epsilon`, less than this is the rounding of doubles, and counts as equal.
 _EQUAL = 1e-12
@@ -22,12 +27,13 @@ _LEAST_TOLERANCE = 2e-15
 
 @dataclass
 class Draft:
-    """A circuit under way. Its first part is the rows, and the others are the bodies of the ifs that have rotations."""
+    """A circuit under way."""
 
+    source: RowCircuit
     parts: list[Rewritten]
-    fences: list[Fence]
-    owners: list[int]
-    """The fence of each of those bodies."""
+    """The circuit's own rows, and then the bodies under conditions that have rotations. The others do not change."""
+    places: list[int]
+    """The number of each of these among the source's parts."""
     pairs: set[tuple[int, int]] | None
     """Where a CX may stand, if that is restricted."""
 
@@ -43,46 +49,48 @@ class Draft:
         self.check_rounding(epsilon)
         return (epsilon - total_error(self.parts)) * (1 - 1e-12)
 
-    def finished(self, parts: list[Rewritten]) -> tuple[Circuit, float]:
-        """The circuit with these parts, and the phase that it lacks."""
-        fences = list(self.fences)
+    def t_count(self, epsilon: float, effort: Effort) -> float:
+        """Estimate the T gates, once the rotations are approximated."""
+        from tcount.passes.partition import partitioned  # Exact users never load it.
+
+        is_kept = self.pairs is not None
+        partition = partitioned(
+            self.parts, replace(effort, deadline=math.inf), keep_connectivity=is_kept, is_rough=True
+        )
+        return self.finished(partition.parts).counts().t_count + partition.t_count(epsilon)
+
+    def finished(self, parts: list[Rewritten]) -> RowCircuit:
+        """Return the circuit with these parts."""
+        all_parts = list(self.source.parts)
+        for place, part in zip(self.places, parts, strict=True):
+            all_parts[place] = part.rows
         if self.pairs is not None:
-            parts = [part._replace(rows=directed(part.rows, self.pairs)) for part in parts]
-        for owner, body in zip(self.owners, parts[1:], strict=True):
-            fences[owner] = fences[owner]._replace(body=body.rows)
+            all_parts = [directed(rows, self.pairs) for rows in all_parts]
         # Under a condition, a phase is that of one classical outcome, which nothing can observe.
         phase = math.remainder(parts[0].phase, math.tau)
-        sixteenths = round(phase * 8 / math.pi) * math.pi / 8
-        return Circuit(parts[0].rows, fences, total_error(parts)), sixteenths if abs(
-            phase - sixteenths
-        ) < 1e-14 else phase
+        if abs(phase - (sixteenths := round(phase / SIXTEENTH) * SIXTEENTH)) < 1e-14:
+            phase = sixteenths
+        return replace(self.source, parts=all_parts, error=total_error(parts), phase=phase)
 
 
 def drafted(
-    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, effort: Effort
+    circuit: RowCircuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, effort: Effort
 ) -> Draft:
-    """After the exact passes. With `pairs`, a CX may stand only on those, and on others that have one already."""
-    rows, fences = circuit.rows.copy(), list(circuit.fences)
-    # Each use of a body gets its own copy, as each adds its own error.
-    places = np.flatnonzero(rows["kind"] == FENCE)
-    bodies = {n for n, f in enumerate(fences) if f.body is not None and not IS_CLIFFORD_T[f.body["kind"]].all()}
-    parts, owners = [rows], list[int]()
-    for place in places[np.isin(rows["number"][places], list(bodies))].tolist():
-        fences.append(fences[rows["number"][place]])
-        parts.append(fences[-1].body)
-        owners.append(len(fences) - 1)
-        rows["number"][place] = owners[-1]
-    allowed = None if pairs is None else pairs_in([rows, *(f.body for f in fences if f.body is not None)], pairs)
-
-    rotations = sum(int(is_free(part).sum()) for part in parts)
-    tolerance = ROUNDING if epsilon is None else min(max(epsilon / (4 * rotations + 1), _LEAST_TOLERANCE), ROUNDING)
-    first, *others = (snapped(part, tolerance) for part in parts)
-    first = Rewritten(rows, error=circuit.error).then(first)
-    return Draft([first.then(simplified(first.rows, tolerance, effort)), *others], fences, owners, allowed)
+    """Run the exact passes. With `pairs`, a CX may stand only on those, and on others that have one already."""
+    ends = np.cumsum([len(rows) for rows in circuit.parts])
+    rotations = np.flatnonzero(is_free(circuit.all_rows))
+    places = [0] if len(ends) == 1 else np.union1d([0], ends.searchsorted(rotations, "right")).tolist()
+    tolerance = ROUNDING
+    if epsilon is not None:
+        tolerance = min(max(epsilon / (4 * len(rotations) + 1), _LEAST_TOLERANCE), ROUNDING)
+    first, *others = (snapped(circuit.parts[place], tolerance) for place in places)
+    first = Rewritten(first.rows, circuit.phase, circuit.error).then(first)
+    parts = [first.then(simplified(first.rows, tolerance, effort)), *others]
+    return Draft(circuit, parts, places, None if pairs is None else pairs_in([circuit.all_rows], pairs))
 
 
-def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) -> tuple[Circuit, float]:
-    """The circuit, and the phase that it lacks."""
+def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) -> RowCircuit:
+    """Return the finished circuit. With `epsilon`, its rotations are approximated."""
     parts = draft.parts
     error, noise = sum(part.error for part in parts), sum(part.noise for part in parts)
     if epsilon is None:
@@ -110,13 +118,7 @@ def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) 
 @cache
 def warm_circuits(approximates: bool) -> None:
     """Run every kernel once, so that compiling comes out of nobody's time limit."""
-    builder = Builder()
-    for angle in (0.3, 0.4, -0.7):
-        builder.gate("rx", 0, angle=angle)
-    builder.gate("cx", 0, 1)
-    builder.gate("cx", 1, 0)
-    builder.gate("cx", 0, 1)
-    builder.gate("cx", 1, 0)
-    builder.gate("rz", 1, angle=1.0)
+    gates = [RX(0, 0.3), RX(0, 0.4), RX(0, -0.7), CX(0, 1), CX(1, 0), CX(0, 1), CX(1, 0), RZ(1, 1.0)]
+    circuit = RowCircuit.of(Circuit(2, [Run.of(gates)]))
     epsilon = 0.01 if approximates else None
-    optimized(drafted(builder.circuit(), epsilon, None, Effort()), epsilon, Effort(), math.inf)
+    optimized(drafted(circuit, epsilon, None, Effort()), epsilon, Effort(), math.inf)

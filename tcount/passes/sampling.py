@@ -9,11 +9,11 @@ from tcount.engine.algebra.gates import PER_QUBIT, counts_of
 from tcount.engine.machine.effort import Budget, Effort
 from tcount.engine.machine.jit import Floats, Ints
 from tcount.passes import blocks
-from tcount.passes.circuit import Circuit
 from tcount.passes.drafts import Draft
 from tcount.passes.partition import Partition
 from tcount.passes.replacements import Replacement
 from tcount.passes.rewritten import total_error
+from tcount.passes.row_circuit import RowCircuit
 
 
 @dataclass
@@ -29,9 +29,9 @@ class Sampler:
     expected_t_count: float
     error: float
 
-    def draw(self, rng: np.random.Generator) -> Circuit:
+    def draw(self, rng: np.random.Generator) -> RowCircuit:
         choices = self.firsts + (rng.random((len(self.firsts), 1)) >= self.thresholds).sum(axis=1)
-        return self.draft.finished(blocks.filled(self.partition.parts, choices, self.replacements))[0]
+        return self.draft.finished(blocks.filled(self.partition.parts, choices, self.replacements))
 
 
 def sampler_of(draft: Draft, partition: Partition, epsilon: float, effort: Effort, work: float) -> Sampler:
@@ -40,7 +40,7 @@ def sampler_of(draft: Draft, partition: Partition, epsilon: float, effort: Effor
     blends = blocks.within_error(distinct, checked_blend, error, effort, work)
     sizes = [len(each.circuits) for each in blends]
     thresholds = np.full((len(blends), max(sizes, default=0)), np.inf)
-    t_count, spent = float(draft.finished(partition.parts)[0].counts().t_count), total_error(partition.parts)
+    t_count, spent = float(draft.finished(partition.parts).counts().t_count), total_error(partition.parts)
     for block, each, row in zip(distinct, blends, thresholds, strict=True):
         row[: len(each.circuits) - 1] = each.probabilities.cumsum()[:-1]
         t_count += block.uses * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])

@@ -1,74 +1,25 @@
-"""Gate definitions, and their expansion into rows."""
+"""Gate calls and gate definitions, checked and bound to what their names stand for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
 
 import openqasm
 from openqasm import ast
 
-from tcount.engine.circuits.rows import CX, PHASE, RX
-from tcount.engine.machine.effort import Effort
 from tcount.errors import quoted
-from tcount.passes.circuit import KINDS, Builder, Fence, Row, inverse_of, within_two_turns
-from tcount.qasm.expressions import CONSTANTS, Formula, Scope, evaluated, formula_of, integer_of
+from tcount.qasm.expressions import Formula, evaluated, formula_of, integer_of
 from tcount.qasm.faults import Invalid, Unknowable, blaming, unsupported
-from tcount.qasm.library import ALIASES, sources
+from tcount.qasm.library import ANY_WIDTH, BARRIER, GLOBAL_PHASE, Call, Definition, namesake_of, standard_gate
+from tcount.qasm.scopes import Scope
+from tcount.qasm.statements import names_in
 
 # So many terms of an angle take as long as a gate, and count as one.
 _TERMS_PER_GATE = 16
-
-
-class Call(NamedTuple):
-    gate: "Definition"
-    arguments: Sequence[Formula]
-    power: int = 1
-    size: int = 1
-    """How many gates it expands to, known without expanding it. An empty one counts too, as it takes time."""
-    qubits: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class Definition:
-    name: str
-    parameters: int
-    width: int
-    body: tuple[Call, ...] | None = None
-    """None for a gate that is not expanded."""
-    size: int = 1
-    depth: int = 0
-    kind: int = -1
-    """Of its row, if it is just one."""
-    is_standard: bool = False
-    is_opaque: bool = False
-    is_unknowable: bool = False
-
-
-_BARRIER, _PHASE = Definition("barrier", 0, 0), Definition("gphase", 1, 0, kind=PHASE)
-
-
-@cache
-def standard_gate(name: str) -> Definition:
-    """Only call it with a name that `is_standard`, or the cache would keep users' text."""
-    if name in ALIASES:
-        return standard_gate(ALIASES[name])
-    if name in KINDS:
-        return Definition(name, int(KINDS[name] >= RX), 1 + (KINDS[name] == CX), kind=KINDS[name], is_standard=True)
-    if name == "U":
-        return Definition(name, 3, 1, size=3, is_standard=True)
-    (node,) = openqasm.parse(f"OPENQASM 3.0; {sources()[name]}").statements
-    assert isinstance(node, ast.GateDefinition)
-    return define(node, {}, Scope(CONSTANTS, has_integers=False), is_standard=True)
-
-
-def is_standard(name: str) -> bool:
-    return name in KINDS or name in ALIASES or name == "U" or name in sources()
+_LARGEST_POWER = 2**64
 
 
 def gate_named(name: str, gates: Mapping[str, Definition]) -> Definition:
     """A file's own declaration wins."""
-    if (gate := gates.get(name) or (standard_gate(name) if is_standard(name) else None)) is None:
+    if (gate := gates.get(name) or (standard_gate(name) if len(name) < 1010 else None)) is None:
         raise Invalid(f"the gate {quoted(name)} is not defined")
     return gate
 
@@ -79,44 +30,60 @@ def resolve(
     scope: Scope,
     parameters: Mapping[str, int] = {},
 ) -> Call:
-    """The gate that a call names, with its modifiers applied and its shape checked."""
-    is_phase = isinstance(node, ast.GlobalPhase)
-    name, given = ("gphase", [node.argument]) if isinstance(node, ast.GlobalPhase) else (node.name.name, node.arguments)
-    gate, power = _PHASE if is_phase else gate_named(name, gates), 1
-    if node.duration is not None or gate.is_unknowable:
-        raise Unknowable(f"{quoted(name)} has no fixed gates")
+    """Return the call that a statement makes, with its shape checked."""
+    if isinstance(node, ast.GlobalPhase):
+        gate, given = GLOBAL_PHASE, [node.argument]
+    else:
+        gate, given = gate_named(node.name.name, gates), node.arguments
+    if node.duration is not None or gate.unknowable:
+        raise Unknowable(gate.unknowable or f"{quoted(gate.name)} has a duration")
+    values = _control_values(node, scope)
+    _check_shape(gate, len(given), len(node.qubits), len(values))
+
+    exponents: list[Formula] = []
+    repeats = 1.0
     for modifier in reversed(node.modifiers):
-        count = 1 if modifier.argument is None else integer_of(modifier.argument, scope)
-        controlled = "c" * min(count, 9) + gate.name if gate is not _PHASE else "c" * min(count - 1, 9) + "p"
-        if modifier.kind.value in ("inv", "pow"):
-            power *= -1 if modifier.kind.value == "inv" else count
-        # The two versions of OpenQASM disagree on the phase of U, which a control would bring out.
-        elif modifier.kind.value == "ctrl" and count > 0 and _may_control(gate) and is_standard(controlled):
-            gate = gate_named(controlled, {})
-        else:
-            raise Unknowable(f"the modifier {modifier.kind.value} @ is not supported on {quoted(name)}")
-        if abs(power) > 2**64:
+        if modifier.kind is ast.GateModifierKind.INV:
+            exponents.append(lambda _: -1)
+        elif modifier.kind is ast.GateModifierKind.POW and modifier.argument is not None:
+            exponents.append(formula_of(modifier.argument, scope, parameters))
+            if names_in([modifier]).isdisjoint(parameters):
+                (exponent,) = evaluated(exponents[-1:], ())
+                repeats *= max(abs(exponent), 1) if exponent.is_integer() else 1
+        if repeats > _LARGEST_POWER:
             raise Invalid("a power is too large")
-    if len(given) != gate.parameters or (len(node.qubits) != gate.width and gate is not _PHASE):
-        wanted = f"{gate.parameters} parameters and {gate.width} qubits"
-        raise Invalid(f"{quoted(name)} takes {wanted}, not {len(given)} and {len(node.qubits)}")
     formulas = [formula_of(argument, scope, parameters) for argument in given]
     terms = sum(1 for argument in given for _ in openqasm.walk(argument))
-    return Call(gate, formulas, power, gate.size * max(abs(power), 1) + terms // _TERMS_PER_GATE)
+    return Call(gate, formulas, values, exponents, gate.size * int(repeats) + len(values) + terms // _TERMS_PER_GATE)
 
 
-def _may_control(gate: Definition) -> bool:
-    return gate is _PHASE or (gate.is_standard and gate.name[0] not in "uU")
+def _control_values(node: ast.GateCall | ast.GlobalPhase, scope: Scope) -> tuple[int, ...]:
+    values: tuple[int, ...] = ()
+    for modifier in node.modifiers:
+        if modifier.kind in (ast.GateModifierKind.CTRL, ast.GateModifierKind.NEGCTRL):
+            count = 1 if modifier.argument is None else integer_of(modifier.argument, scope)
+            if not 0 < count <= len(node.qubits):
+                raise Invalid(f"{modifier.kind.value} @ needs from one control to as many as there are qubits")
+            values += (int(modifier.kind is ast.GateModifierKind.CTRL),) * count
+    return values
 
 
-def define(
-    node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Scope, *, is_standard: bool = False
-) -> Definition:
+def _check_shape(gate: Definition, angles: int, qubits: int, controls: int) -> None:
+    """A phase may name any qubits after its controls."""
+    is_open = gate.width == ANY_WIDTH or gate is GLOBAL_PHASE
+    width = controls + (gate.row.width if gate.row and is_open else gate.width)
+    if angles != gate.parameters or qubits < width or (qubits > width and not is_open):
+        wanted = f"{gate.parameters} parameters and {'at least ' * is_open}{width} qubits"
+        raise Invalid(f"{quoted(gate.name)} takes {wanted}, not {angles} and {qubits}")
+
+
+def define(node: ast.GateDefinition, gates: Mapping[str, Definition], scope: Scope) -> Definition:
     """Calls are bound now, to gates that exist already, so no definition can reach itself."""
+    name = node.name.name
     parameters, qubits = ({item.name: i for i, item in enumerate(items)} for items in (node.parameters, node.qubits))
     if len({*parameters, *qubits}) < len(node.parameters) + len(node.qubits):
-        raise Invalid(f"the definition of {quoted(node.name.name)} uses a name twice")
-    body, is_unknowable = [], False
+        raise Invalid(f"the definition of {quoted(name)} uses a name twice")
+    body, unknowable = [], None
     for statement in node.body:
         try:
             with blaming(statement):
@@ -125,16 +92,21 @@ def define(
                     body.append(call._replace(qubits=_formal_qubits(statement.qubits, qubits)))
                 elif isinstance(statement, ast.Barrier):
                     operands = _formal_qubits(statement.operands or node.qubits, qubits)
-                    body.append(Call(_BARRIER, [], 1, len(operands), operands))
+                    body.append(Call(BARRIER, [], size=len(operands), qubits=operands))
                 else:
                     raise unsupported(statement)
-        except Unknowable:
-            is_unknowable = True
-    # A phase is no gate, but a definition of nothing else still takes time.
-    size = sum(call.size - (call.gate is _PHASE and is_standard) + len(call.qubits) // _TERMS_PER_GATE for call in body)
-    depth = 1 + max((call.gate.depth for call in body), default=0) * (not is_standard)
-    flags = {"is_standard": is_standard, "is_unknowable": is_unknowable}
-    return Definition(node.name.name, len(parameters), len(qubits), tuple(body), max(size, 1), depth, **flags)
+        except Unknowable as cause:
+            unknowable = str(cause)
+    return Definition(
+        name,
+        len(parameters),
+        len(qubits),
+        body=body,
+        size=max(sum(call.size + len(call.qubits) // _TERMS_PER_GATE for call in body), 1),
+        depth=1 + max((call.gate.depth for call in body), default=0),
+        unknowable=unknowable,
+        namesake=namesake_of(name, len(parameters), len(qubits)),
+    )
 
 
 def _formal_qubits(operands: Sequence[ast.Node], qubits: Mapping[str, int]) -> tuple[int, ...]:
@@ -148,48 +120,3 @@ def distinct(qubits: tuple[int, ...]) -> tuple[int, ...]:
     if len(qubits) > 1 and len(set(qubits)) < len(qubits):
         raise Invalid("the same qubit is used twice in one gate")
     return qubits
-
-
-class Expansion(Builder):
-    def __init__(self, effort: Effort) -> None:
-        super().__init__()
-        self.effort, self.line = effort, 0
-
-    def add(self, call: Call, qubits: Sequence[int], arguments: Sequence[float] = ()) -> None:
-        start = len(self.rows)
-        self.add_gate(call.gate, evaluated(call.arguments, arguments) if call.arguments else (), qubits)
-        if call.power != 1:
-            once = self.cut(start)
-            if call.power < 0 and any(row[0] > PHASE for row in once):
-                raise Unknowable("this gate has no inverse that is known")
-            self.rows += (once if call.power > 0 else inverse_of(once)) * abs(call.power)
-
-    def add_gate(self, gate: Definition, values: Sequence[float], qubits: Sequence[int]) -> None:
-        if gate.kind == PHASE:
-            self.phase(values[0])
-        elif gate.kind >= 0:
-            self.rows.append((gate.kind, qubits[0], qubits[-1], values[0] if values else 0.0))
-        elif gate.is_standard and not gate.parameters:
-            self.rows += [(kind, qubits[a], qubits[b], angle) for kind, a, b, angle in _flattened(gate)]
-        elif gate.body is not None:
-            if not gate.is_standard:
-                self.effort.check()
-            elif values:  # Every standard gate has a period of two turns, and a sum of large angles would lose digits.
-                values = list(map(within_two_turns, values))
-            for call in gate.body:
-                self.add(call, [qubits[index] for index in call.qubits], values)
-        elif gate is _BARRIER:
-            self.fence(Fence("barrier", tuple(qubits), line=self.line))
-        elif gate.is_opaque:
-            text = gate.name + f"({','.join(map(repr, values))})" * bool(values)
-            self.fence(Fence("idle" if gate.name == "delay" else "opaque", tuple(qubits), text, line=self.line))
-        else:
-            self.euler(qubits[0], *values)
-
-
-@cache
-def _flattened(gate: Definition) -> list[Row]:
-    expansion = Expansion(Effort())
-    for call in gate.body or ():
-        expansion.add(call, call.qubits)
-    return expansion.rows

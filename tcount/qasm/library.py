@@ -1,84 +1,97 @@
-"""The gates that are always known, as text. Each has its maker's matrix, phase included.
-
-Where the makers of a name differ by a phase, the matrix is Qiskit's.
-"""
+"""The gates that a file may use without defining them: those of the table, and the spellings of more controls."""
 
 import re
-from functools import cache
-from importlib import resources
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from tcount.circuits.gates import BY_NAME, CU, GPHASE, SXDG, TABLE, WITH_CONTROLS, GateType
+from tcount.circuits.runs import Run
+from tcount.passes.expansion import elementary
+from tcount.qasm.expressions import Formula
 
 QELIB1 = frozenset("u3 u2 u1 cx id x y z h s sdg t tdg rx ry rz cz cy ch ccx crz cu1 cu3".split())  # noqa: SIM905
 STDGATES = QELIB1 - {"cu1", "cu3"} | set("p sx cp crx cry swap cswap cu CX phase cphase".split())  # noqa: SIM905
 INCLUDES = ("qelib1.inc", "stdgates.inc", "hqslib1.inc")
+ONLY_BRAKETS = frozenset(row.braket for row in TABLE if row.braket)
 
-_COMMON = """
-id q { }
-u0(a) q { }
-u2(a, b) q { U(pi/2, a, b) q; }
-p(a) q { rz(a) q; gphase(a/2); }
-sx q { h q; s q; h q; }
-sxdg q { h q; sdg q; h q; }
-r(a, b) q { rz(-b) q; rx(a) q; rz(b) q; }
-cz c, q { h q; cx c, q; h q; }
-cy c, q { sdg q; cx c, q; s q; }
-ch c, q { s q; h q; t q; cx c, q; tdg q; h q; sdg q; }
-cs c, q { cp(pi/2) c, q; }
-csdg c, q { cp(-pi/2) c, q; }
-ct c, q { cp(pi/4) c, q; }
-ctdg c, q { cp(-pi/4) c, q; }
-csx c, q { h q; cs c, q; h q; }
-cp(a) c, q { p(a/2) c; crz(a) c, q; }
-crz(a) c, q { cx c, q; rz(-a/2) q; cx c, q; rz(a/2) q; }
-cry(a) c, q { ry(a/2) q; cx c, q; ry(-a/2) q; cx c, q; }
-crx(a) c, q { h q; crz(a) c, q; h q; }
-cu3(a, b, d) c, q { cu(a, b, d, 0) c, q; }
-cu(a, b, d, g) c, q {
-    p(g + (b+d)/2) c; rz((d-b)/2) q; cx c, q; rz(-(b+d)/2) q; ry(-a/2) q; cx c, q; ry(a/2) q; rz(b) q;
-}
-swap p, q { cx p, q; cx q, p; cx p, q; }
-iswap p, q { s p; s q; h p; cx p, q; cx q, p; h q; }
-ecr p, q { s p; sx q; cx p, q; x p; gphase(-pi/4); }
-rxx(a) p, q { cx p, q; rx(a) p; cx p, q; }
-ryy(a) p, q { sdg p; sdg q; rxx(a) p, q; s p; s q; }
-rzz(a) p, q { cx p, q; rz(a) q; cx p, q; }
-rzx(a) p, q { h q; rzz(a) p, q; h q; }
-ccz a, b, q { cx b, q; tdg q; cx a, q; t q; cx b, q; tdg q; cx a, q; t b; t q; cx a, b; t a; tdg b; cx a, b; }
-ccx a, b, q { h q; ccz a, b, q; h q; }
-cswap c, p, q { cx q, p; ccx c, p, q; cx q, p; }
-"""
-_QUANTINUUM = """
-ZZ p, q { rzz(pi/2) p, q; }
-Rxxyyzz(a, b, c) p, q { rxx(a) p, q; ryy(b) p, q; rzz(c) p, q; }
-"""
-_BRAKET = """
-gpi(a) q { rz(-a) q; x q; rz(a) q; }
-gpi2(a) q { r(pi/2, a) q; }
-cphaseshift00(a) p, q { x p; x q; cp(a) p, q; x p; x q; }
-cphaseshift01(a) p, q { x p; cp(a) p, q; x p; }
-cphaseshift10(a) p, q { x q; cp(a) p, q; x q; }
-pswap(a) p, q { cx p, q; p(a) q; cx q, p; cx p, q; }
-xy(a) p, q { rxx(-a/2) p, q; ryy(-a/2) p, q; }
-ms(a, b, c) p, q { rz(-a) p; rz(-b) q; rxx(c) p, q; rz(a) p; rz(b) q; }
-"""
-_BRAKET_ALIASES = {
-    "i": "id",
-    "si": "sdg",
-    "ti": "tdg",
-    "v": "sx",
-    "vi": "sxdg",
-    "cnot": "cx",
-    "ccnot": "ccx",
-    "cv": "csx",
-}
-_BRAKET_ALIASES |= {"phaseshift": "p", "cphaseshift": "cp", "xx": "rxx", "yy": "ryy", "zz": "rzz", "prx": "r"}
-ALIASES = {"CX": "cx", "u": "U", "u3": "U", "u1": "p", "phase": "p", "cu1": "cp", "cphase": "cp", "cccx": "c3x"}
-ALIASES |= {"Rz": "rz", "RZZ": "rzz", "U1q": "r"} | _BRAKET_ALIASES
-ONLY_BRAKETS = frozenset([*_BRAKET_ALIASES, *re.findall(r"^\w+", _BRAKET, re.MULTILINE)])
+# `ccccx`, `c4x` and `mcx` are all an X with four controls. The last takes as many as it is given.
+_WITH_CONTROLS = re.compile(
+    r"(?:(?P<letters>c{1,999})|c(?P<digits>[1-9]\d{0,4})|mc|cn(?=[xyz]))"
+    r"(?P<base>[xyzhstp]|sdg|tdg|sx|sxdg|sqrtx|not|phase|u1|r[xyz]|swap)"
+)
+# RevLib and early Qiskit call it the many-controlled Toffoli, and PennyLane spells it out.
+_OTHER_SPELLINGS = {"mct": "mcx", "mcx_gray": "mcx", "MultiControlledX": "mcx"}
+ANY_WIDTH = -1
 
 
-@cache
-def sources() -> dict[str, str]:
-    """The few wide gates that are left come from the parser's copy of qelib1.inc."""
-    theirs = re.sub(r"//.*", "", (resources.files("openqasm") / "stdlib" / "qelib1.inc").read_text("utf-8"))
-    own = re.sub(r"(?m)^(?=\w)", "gate ", _COMMON + _QUANTINUUM + _BRAKET)
-    return {match[1]: match[0] for match in re.finditer(r"gate (\w+)[^}]*\}", theirs + own)}
+class Call(NamedTuple):
+    """A gate with its arguments and modifiers."""
+
+    gate: "Definition"
+    arguments: Sequence[Formula]
+    values: tuple[int, ...] = ()
+    """What each control must hold. The controls are the first qubits."""
+    exponents: Sequence[Formula] = ()
+    """The powers that are taken, with the innermost first."""
+    size: int = 1
+    """How many gates it expands to, known without expanding it. An empty one counts too, as it takes time."""
+    qubits: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """What a gate's name stands for. It is opaque if it has neither a row nor a body."""
+
+    name: str
+    parameters: int
+    width: int
+    row: GateType | None = None
+    """A gate of the table, which acts on the last qubits. Any before those are controls."""
+    body: Sequence[Call] | Run | None = None
+    size: int = 1
+    depth: int = 0
+    unknowable: str | None = None
+    """Why its gates are not known until the circuit runs."""
+    namesake: "Definition | None" = None
+    """A standard gate that it may well be equal to."""
+
+
+BARRIER = Definition("barrier", 0, 0)
+GLOBAL_PHASE = Definition("gphase", 1, 0, GPHASE)
+
+
+@lru_cache(maxsize=1024)
+def standard_gate(name: str) -> Definition | None:
+    row = BY_NAME.get(name)
+    if row and row.is_in_qasm and row.width:
+        gates = elementary(row(*range(row.width), *[0.0] * row.parameters))
+        return Definition(name, row.parameters, row.width, row, size=max(sum(bool(gate.qubits) for gate in gates), 1))
+    if not (match := _WITH_CONTROLS.fullmatch(_OTHER_SPELLINGS.get(name, name))):
+        return None
+    row = BY_NAME[match["base"]]
+    count = len(match["letters"]) if match["letters"] else int(match["digits"] or 0)
+    if (row, count) in WITH_CONTROLS:
+        return standard_gate(WITH_CONTROLS[row, count].name)
+    return Definition(name, row.parameters, row.width + count if count else ANY_WIDTH, row, size=count + 1)
+
+
+def namesake_of(name: str, parameters: int, width: int) -> Definition | None:
+    """Toolkits export a many-controlled gate under its name, with a number added, but define it by rotations."""
+    gate = standard_gate(re.sub(r"_\d+$", "", name)) if len(name) < 40 else None
+    if gate and gate.row and gate.parameters == parameters and gate.width in (width, ANY_WIDTH):
+        return gate if width > gate.row.width else None
+    return None
+
+
+def quantinuums_gates() -> dict[str, Definition]:
+    """Return the gates that `hqslib1.inc` has alone, or defines otherwise than `qelib1.inc`, by more than a phase."""
+    angles: list[Callable[[Sequence[float]], float]] = [lambda a: a[0], lambda a: a[1], lambda a: a[2]]
+    of_determinant_one = Call(Definition("cu", 4, 2, CU), [*angles, lambda a: -(a[1] + a[2]) / 2], qubits=(0, 1))
+    return {
+        "c3sqrtx": Definition("c3sqrtx", 0, 4, SXDG, size=4),
+        "cu3": Definition("cu3", 3, 2, body=[of_determinant_one], size=8),
+        # The file declares it opaque, and does not say where the two phases act.
+        "Rxxyyzz_zphase": Definition("Rxxyyzz_zphase", 5, 2),
+    }

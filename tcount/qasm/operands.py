@@ -1,25 +1,20 @@
 """What a statement's operands and conditions refer to."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal
 
 from openqasm import ast
 
+from tcount.circuits.operations import Condition
 from tcount.errors import quoted
-from tcount.qasm.expressions import MOST_BITS, Scope, integer_of
+from tcount.qasm.expressions import integer_of
 from tcount.qasm.faults import Invalid, Unknowable, unsupported
-from tcount.qasm.program import Register
-
-
-class Selection(NamedTuple):
-    register: Register
-    indices: Sequence[int]
-    is_single: bool
-    """A single one is repeated beside a whole register."""
+from tcount.qasm.scopes import Scope, Selection, Variable
+from tcount.qasm.values import MOST_BITS
 
 
 def range_of(node: ast.Node, scope: Scope, size: int | None = None) -> Sequence[int]:
-    """The values of `[start:step:end]`, whose end is included, or of `{a, b}`. With a size, they index a register."""
+    """Return the values of `[start:step:end]`, whose end is included, or of `{a, b}`. With a size, they are indices."""
     if isinstance(node, ast.DiscreteSet):
         return [_wrapped(integer_of(value, scope), size) for value in node.values]
     if not isinstance(node, ast.Range) or (size is None and None in (node.start, node.end)):
@@ -29,8 +24,8 @@ def range_of(node: ast.Node, scope: Scope, size: int | None = None) -> Sequence[
         raise Invalid("a range has a step of 0")
     ends = (0, (size or 0) - 1)[:: 1 if step > 0 else -1]
     start, end = (
-        e if n is None else _wrapped(integer_of(n, scope), size)
-        for n, e in zip((node.start, node.end), ends, strict=True)
+        default if given is None else _wrapped(integer_of(given, scope), size)
+        for given, default in zip((node.start, node.end), ends, strict=True)
     )
     if max(abs(start), abs(end)) >= 2**53:
         raise Invalid("a range is too long")
@@ -43,60 +38,60 @@ def _wrapped(index: int, size: int | None) -> int:
     return index % size if size else index
 
 
-def selection(node: ast.Node, registers: Mapping[str, Register], scope: Scope, kind: str) -> Selection:
+def selection(node: ast.Node, scope: Scope, kind: Literal["quantum", "classical"]) -> Selection:
+    """Return the qubits or bits that an operand names."""
     match node:
         case ast.Identifier(name):
-            index = None
-        case ast.IndexedIdentifier(ast.Identifier(name), [index]) | ast.IndexExpression(ast.Identifier(name), index):
-            pass
-        case _:
-            raise unsupported(node)
-    if name not in registers:
-        is_variable = (
-            name in scope.counters
-            or scope.constants.get(name, 0) is None
-            or (kind == "classical" and name in scope.constants)
-        )
-        raise (Unknowable if is_variable else Invalid)(f"{quoted(name)} is not a declared {kind} register")
-    register = registers[name]
-    if index is None:
-        return Selection(register, range(register.size or 1), register.size is None)
-    if register.size is None or (isinstance(index, list) and len(index) != 1):
-        raise Invalid(f"{quoted(name)} cannot be indexed like this")
-    item = index[0] if isinstance(index, list) else index
-    if isinstance(item, ast.Range | ast.DiscreteSet):
-        return Selection(register, range_of(item, scope, register.size), False)
-    return Selection(register, [_wrapped(integer_of(item, scope), register.size)], True)
+            binding = scope.get(name)
+            if isinstance(binding, Selection) and binding.kind == kind:
+                return binding
+            is_variable = isinstance(binding, Variable) or (kind == "classical" and binding is not None)
+            raise (Unknowable if is_variable else Invalid)(f"{quoted(name)} is not a declared {kind} register")
+        case ast.IndexedIdentifier(name, indices):
+            chosen = selection(name, scope, kind)
+            for index in indices:
+                chosen = _indexed(chosen, index, scope)
+            return chosen
+        case ast.IndexExpression(collection, index):
+            return _indexed(selection(collection, scope, kind), index, scope)
+        case ast.Concatenation(left, right):
+            numbers = [*selection(left, scope, kind).numbers, *selection(right, scope, kind).numbers]
+            if len(set(numbers)) < len(numbers):
+                raise Invalid("a register cannot be joined to a part of itself")
+            return Selection(kind, numbers, is_single=False)
+    raise unsupported(node)
 
 
-def condition_of(
-    node: ast.Expression, registers: Mapping[str, Register], scope: Scope, version: int
-) -> tuple[str, str, str]:
-    """The test as OpenQASM, its negation, and the name of the register that it reads."""
+def _indexed(whole: Selection, index: ast.Node | Sequence[ast.Node], scope: Scope) -> Selection:
+    items = index if isinstance(index, Sequence) else [index]
+    if whole.is_single or len(items) != 1:
+        raise Invalid("this register cannot be indexed like this")
+    size = len(whole.numbers)
+    if not isinstance(items[0], ast.Range | ast.DiscreteSet):
+        return Selection(whole.kind, [whole.numbers[_wrapped(integer_of(items[0], scope), size)]], is_single=True)
+    places = range_of(items[0], scope, size)
+    if isinstance(places, range):
+        return Selection(whole.kind, whole.numbers[places.start :: places.step][: len(places)], is_single=False)
+    return Selection(whole.kind, [whole.numbers[place] for place in places], is_single=False)
+
+
+def condition_of(node: ast.Expression, scope: Scope) -> Condition:
+    """Read a test of one bit, or of several against a number."""
     match node:
-        case ast.UnaryExpression(ast.UnaryOperator.LOGICAL_NOT, operand) if version == 3:
-            test, negation, name = condition_of(operand, registers, scope, version)
-            return negation, test, name
+        case ast.UnaryExpression(ast.UnaryOperator.LOGICAL_NOT, operand):
+            return condition_of(operand, scope).negated()
         case ast.BinaryExpression(ast.BinaryOperator.EQUAL | ast.BinaryOperator.NOT_EQUAL as symbol, subject, other):
-            value, equal = integer_of(other, scope), symbol is ast.BinaryOperator.EQUAL
+            value = integer_of(other, scope)
+            is_equal = symbol is ast.BinaryOperator.EQUAL
         case _:
-            subject, value, equal = node, 0, False
-    cast = subject.type if isinstance(subject, ast.Cast) else None
-    register, indices, single = selection(
-        subject.operand if isinstance(subject, ast.Cast) else subject, registers, scope, "classical"
-    )
-    whole = not single and indices == range(register.size or 1)
-    if cast is not None and not _keeps_meaning(cast, value, len(indices), scope):
+            subject, value, is_equal = node, 0, False
+    bits = tuple(selection(subject.operand if isinstance(subject, ast.Cast) else subject, scope, "classical").numbers)
+    if isinstance(subject, ast.Cast) and not _keeps_meaning(subject.type, value, len(bits), scope):
         raise Unknowable("this cast in a condition is not supported")
-    if version == 2 and not (whole and equal):
-        raise Unknowable("OpenQASM 2 can only test a whole register with ==")
-    if single and value in (0, 1):
-        tests = f"!{register.member(indices[0])}", register.member(indices[0])
-        return tests[bool(value) == equal], tests[bool(value) != equal], register.name
-    if not whole or not 0 <= value < 2**MOST_BITS:
+    if not 0 <= value < 2**MOST_BITS:
         raise Unknowable("this condition is not supported")
-    tests = f"{register.name}!={value}", f"{register.name}=={value}"
-    return tests[equal], tests[not equal], register.name
+    condition = Condition(bits, value)
+    return condition if is_equal else condition.negated()
 
 
 def _keeps_meaning(cast: ast.Node, value: int, bits: int, scope: Scope) -> bool:

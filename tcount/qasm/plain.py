@@ -1,72 +1,148 @@
-"""The fast path: one gate with simple angles on single qubits, which is nearly every statement that a toolkit writes.
+"""The fast path: gates with simple angles on single qubits, and definitions of nothing else.
 
-Whatever this does not fully understand is left to the parser, which also gives every message.
+That is nearly all that a toolkit writes. Whatever this does not fully understand is left to the parser, which also
+gives every message.
 """
 
 import math
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, takewhile
+from typing import TypeVar
 
-from openqasm import ast
-
+from tcount.circuits.runs import Run
 from tcount.qasm.declarations import Declarations
-from tcount.qasm.definitions import Definition, gate_named
+from tcount.qasm.definitions import gate_named
 from tcount.qasm.faults import Invalid
+from tcount.qasm.library import Definition, namesake_of
 
-_CALL = re.compile(r"([A-Za-z_]\w*+)(?:\s*+\(([^()]*+)\)|(?=\s))([^;(){}/@]*+);", re.ASCII)
-_OPERAND = re.compile(r"\s*(?:([A-Za-z_]\w*)\s*\[(\d{1,9})\]|\$(\d{1,9}))\s*", re.ASCII)
+_NAME = r"[A-Za-z_]\w*+"
+_NAMES = rf"{_NAME}(?:\s*+,\s*+{_NAME})*+"
+_DEFINITION = re.compile(rf"gate\s++({_NAME})(?:\s*+\(\s*+({_NAMES})?\s*+\)|\s)\s*+({_NAMES})\s*+\{{", re.ASCII)
+_OPERAND = re.compile(rf"\s*(?:({_NAME})\s*\[(\d{{1,9}})\]|\$(\d{{1,9}}))\s*", re.ASCII)
 _NUMBER = r"(?:\d{1,30}(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d{1,3})?"
-_ANGLE = re.compile(
-    rf"\s*(?:([-+]?{_NUMBER})|(-)?(?:({_NUMBER})\*)?pi(?:\*(-?{_NUMBER}))?(?:/({_NUMBER}))?)\s*", re.ASCII
-)
+_MULTIPLE_OF_PI = re.compile(rf"\s*(-)?(?:({_NUMBER})\*)?pi(?:\*(-?{_NUMBER}))?(?:/({_NUMBER}))?\s*", re.ASCII)
+
+PlainCall = tuple[Definition, Sequence[int], Sequence[float]]
+V = TypeVar("V")
 
 
-class Plain(NamedTuple):
-    gate: Definition
-    values: Sequence[float]
-    qubits: Sequence[int]
+class _Cache(dict[str, V]):
+    """A function of text, whose repeated calls cost no more than a dictionary does."""
+
+    def __init__(self, function: Callable[[str], V]) -> None:
+        super().__init__()
+        self._function = function
+
+    def __missing__(self, text: str) -> V:
+        value = self._function(text)
+        if value is not None:
+            self[text] = value
+        return value
 
 
 class FastPath:
     def __init__(self, declared: Declarations) -> None:
         self._declared = declared
-        self._qubits: dict[str, int] = {}
+        self._gates = _Cache(self._gate)
+        self._qubits = _Cache(self._qubit)
+        self._table_gates = _Cache(self._table_gate)
 
-    def read(self, source: str) -> Plain | None:
-        if not (match := _CALL.fullmatch(source)):
-            return None
-        name, angles, operands = match.groups()
+    def forget(self) -> None:
+        """Call it when a name has changed its meaning."""
+        self._gates.clear()
+        self._table_gates.clear()
+
+    def table_gates(self, statements: Iterator[str]) -> list[PlainCall]:
+        """Read statements, without their semicolons, up to and including the first that is no gate of the table."""
+        return list(takewhile(bool, map(self._table_gates.__getitem__, statements)))  # type: ignore[arg-type]
+
+    def call(self, statement: str, qubit_of: Callable[[str], int] | None = None) -> PlainCall | None:
+        """Read one call of any gate, without its semicolon."""
+        name, bracket, rest = statement.partition("(")
         try:
-            gate, known = gate_named(name, self._declared.gates), self._qubits
-            values = [_angle(text) for text in angles.split(",")] if angles else ()
-            qubits = [known[text] if text in known else self._qubit(text) for text in operands.split(",")]
-        except (Invalid, ValueError, ZeroDivisionError):
+            if bracket:
+                arguments, _, operands = rest.partition(")")
+                angles = _angles(arguments)
+            else:
+                name, operands = statement.split(None, 1)
+                angles = []
+            gate = self._gates[name]
+            qubits = list(map(qubit_of or self._qubits.__getitem__, operands.split(",")))
+        except (Invalid, ValueError, KeyError, ZeroDivisionError):
             return None
-        if len(values) != gate.parameters or not len(qubits) == len(set(qubits)) == gate.width or gate.is_unknowable:
+        if len(angles) != gate.parameters or not len(qubits) == len(set(qubits)) == gate.width:
             return None
-        return Plain(gate, values, qubits)
+        return gate, qubits, angles
+
+    def definition(self, source: str) -> Definition | None:
+        """Read a definition whose body has only gates of the table, with angles that are numbers."""
+        if not (match := _DEFINITION.match(source)) or not source.endswith("}"):
+            return None
+        name, parameters, qubits = match[1], _names(match[2]), _names(match[3])
+        names = {name, *parameters, *qubits}
+        *statements, rest = source[match.end() : -1].split(";")
+        if rest.strip() or len(names) <= len(parameters) + len(qubits) or names & self._declared.reserved_words:
+            return None
+        places = _Cache(lambda text: qubits.index(text.strip())).__getitem__
+        calls = [call for statement in statements if (call := self.call(statement, places)) and _is_in_table(call[0])]
+        if len(calls) < len(statements):
+            return None
+        body = Run()
+        size = add_calls(body, calls)
+        namesake = namesake_of(name, len(parameters), len(qubits))
+        return Definition(name, len(parameters), len(qubits), body=body, size=max(size, 1), depth=1, namesake=namesake)
+
+    def _table_gate(self, statement: str) -> PlainCall | None:
+        call = self.call(statement)
+        return call if call and _is_in_table(call[0]) else None
+
+    def _gate(self, text: str) -> Definition:
+        gate = gate_named(text.strip(), self._declared.gates)
+        if gate.unknowable:
+            raise ValueError
+        return gate
 
     def _qubit(self, text: str) -> int:
         if not (match := _OPERAND.fullmatch(text)):
-            raise ValueError
+            return self._declared.qubit_named(text.strip(), None)
         name, index, physical = match.groups()
-        if physical:
-            self._declared.qubits(ast.HardwareQubit(qubit := int(physical)), self._declared.scope)
-        elif (register := self._declared.quantum.get(name)) and int(index) < (register.size or 0):
-            qubit = register.first + int(index)
-        else:
-            raise ValueError
-        self._qubits[text] = qubit
-        return qubit
+        return (
+            self._declared.physical_qubit(int(physical)) if physical else self._declared.qubit_named(name, int(index))
+        )
+
+
+def add_calls(run: Run, calls: Iterable[PlainCall]) -> int:
+    """Add gates of the table to a run, and return how many elementary gates they are."""
+    gates, qubits, angles = tuple(zip(*calls, strict=True)) or ((), (), ())
+    run.types.fromlist([gate.row.number for gate in gates])
+    run.operands.fromlist(list(chain.from_iterable(qubits)))
+    run.angles.fromlist(list(chain.from_iterable(angles)))
+    return int(sum([gate.size for gate in gates]))
+
+
+def _is_in_table(gate: Definition) -> bool:
+    return gate.row is not None and gate.row.width == gate.width
+
+
+def _names(text: str | None) -> list[str]:
+    return text.replace(",", " ").split() if text else []
+
+
+def _angles(text: str) -> list[float]:
+    # Python reads a few numbers that OpenQASM does not: with these signs in them, or with no finite value.
+    if "_" in text or not text.isascii():
+        raise ValueError
+    angles = list(map(_angle if "pi" in text else float, text.split(",")))
+    if not math.isfinite(sum(angles)):
+        raise ValueError
+    return angles
 
 
 def _angle(text: str) -> float:
     """The operations are in the parser's order, so that both give the same double."""
-    if not (match := _ANGLE.fullmatch(text)):
-        raise ValueError
-    number, minus, before, after, divisor = match.groups()
-    value = float(number) if number else float(before or 1) * math.pi * float(after or 1) / float(divisor or 1)
-    if not math.isfinite(value):
-        raise ValueError
+    if not (match := _MULTIPLE_OF_PI.fullmatch(text)):
+        return float(text)
+    minus, before, after, divisor = match.groups()
+    value = float(before or 1) * math.pi * float(after or 1) / float(divisor or 1)
     return -value if minus else value

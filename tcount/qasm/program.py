@@ -1,43 +1,40 @@
 """A circuit together with what it takes to write it as OpenQASM again."""
 
-from dataclasses import dataclass, field
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from tcount.passes.circuit import Circuit
-
-
-class Register(NamedTuple):
-    name: str
-    size: int | None
-    """None for a single qubit or bit that takes no index."""
-    first: int = 0
-
-    def member(self, index: int) -> str:
-        return self.name if self.size is None else f"{self.name}[{index}]"
+from tcount.circuits.circuit import Circuit, Register
 
 
 class Verbatim(str):
-    """A whole statement that is carried along unchanged, as a fence's payload."""
+    """A whole statement that is carried along unchanged, as the `source` of an operation."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Heading:
-    version: int
-    include: str | None
+    version: int = 3
+    include: str | None = "stdgates.inc"
     """None for Braket, which has names of its own for the gates."""
-    definitions: list[str] = field(default_factory=list)
-    """The inputs, and the constants and gates that fences use."""
-    quantum: list[Register] = field(default_factory=list)
-    classical: list[Register] = field(default_factory=list)
+    definitions: Sequence[str] = ()
+    """The inputs, constants and gates that carried statements use, as far as they can stand before the registers."""
     reads_gphase: bool = True
-    physical: int = 0
-    """How many qubits there are, if they are written $0, $1 and so on."""
-
-    @property
-    def width(self) -> int:
-        return self.quantum[-1].first + (self.quantum[-1].size or 1) if self.quantum else self.physical
 
 
 class Program(NamedTuple):
     heading: Heading
     circuit: Circuit
+    warnings: tuple[str, ...] = ()
+
+
+def register_of(number: int, registers: Sequence[Register]) -> Register:
+    return registers[bisect_right(registers, number, key=lambda register: register.first) - 1]
+
+
+def name_of(number: int, registers: Sequence[Register]) -> str:
+    """Return the operand for a qubit or a bit. Without registers, the qubits are physical."""
+    if not registers:
+        return f"${number}"
+    name, size, first = register_of(number, registers)
+    return name if size is None else f"{name}[{number - first}]"

@@ -1,31 +1,41 @@
-"""OpenQASM 2 or 3 into a flat circuit. What cannot be optimised is carried along."""
+"""OpenQASM 2 or 3 as a circuit. What cannot be followed is carried along as text."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+from typing import Protocol
 
 from openqasm import ast
 
-from tcount.engine.circuits.rows import PHASE
+from tcount.circuits.circuit import Builder
+from tcount.circuits.operations import Body, Carried, Fence, Holds, Operation, fences_in
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import TimedOut, TooLarge
 from tcount.matrices.decoding import too_nested
-from tcount.passes.circuit import Fence, Row, qubits_of, rows_of
-from tcount.qasm.carrying import carried, is_everywhere
-from tcount.qasm.declarations import WORD, Declarations
-from tcount.qasm.definitions import Definition, Expansion, distinct, resolve
-from tcount.qasm.expressions import Scope
-from tcount.qasm.faults import Invalid, Unknowable, blaming
-from tcount.qasm.library import ONLY_BRAKETS
-from tcount.qasm.operands import condition_of, range_of, selection
-from tcount.qasm.plain import FastPath, Plain
-from tcount.qasm.program import Program, Verbatim
+from tcount.qasm.assembly import assembled
+from tcount.qasm.calls import Caller
+from tcount.qasm.carrying import EVERYWHERE, carried, held_by, text_of
+from tcount.qasm.declarations import WORD, Declarations, Subroutine
+from tcount.qasm.faults import Invalid, Unknowable
+from tcount.qasm.library import ONLY_BRAKETS, Definition
+from tcount.qasm.partial_translation import PartialTranslation
+from tcount.qasm.plain import FastPath, PlainCall, add_calls
+from tcount.qasm.pragmas import unitary_in
+from tcount.qasm.program import Heading, Program
+from tcount.qasm.scopes import Scope
 from tcount.qasm.sizes import Sizes
-from tcount.qasm.statements import parse, statements_of
+from tcount.qasm.statements import next_statement, parse, simple_statements, statements_of
+from tcount.qasm.translation import Translation
 from tcount.qasm.versions import refusal, version_of
 
-# A statement of up to this many gates is expanded as soon as it is read, since its rows are smaller than its tree.
-_SMALL = 32
+# A statement of up to this many gates is expanded as soon as it is read, since its gates are smaller than its tree.
+_SMALL = 64
+_U_UNDER_A_MODIFIER = (
+    "Line {}: under this modifier, U, u2 and u3 have the phase that the OpenQASM 3 specification gives them. "
+    "Qiskit's importer gives them another."
+)
 
 
 class Limits(Protocol):
@@ -36,207 +46,238 @@ class Limits(Protocol):
     def max_nesting(self) -> int: ...
 
 
-class _Parsed(NamedTuple):
-    node: ast.Statement
+@dataclass(frozen=True)
+class _Large:
+    """A statement that is expanded only once the whole file is known to be small enough."""
+
+    statement: ast.Statement | PlainCall
     source: str
     scope: Scope
-    gates: dict[str, Definition]
-
-
-class _Carried(NamedTuple):
-    fence: Fence
-    is_everywhere: bool
-
-
-class _Action(NamedTuple):
-    """A statement that is no declaration. A repeated one is the same object, and is expanded once."""
-
-    what: Plain | _Parsed | _Carried | list[Row]
-    size: int
+    gates: Mapping[str, Definition]
     line: int
+    qubits: tuple[int, ...] = ()
 
 
 def read_qasm(text: str, limits: Limits, effort: Effort) -> Program:
     """Sizes are added up first, so too large a circuit is refused before it is expanded."""
     reader = _Reader(text, limits, effort)
     try:
-        return reader.program()
+        with reader.reporting():
+            return reader.program()
     except OutOfTime:
-        raise TimedOut(f"Time ran out while reading line {reader.rows.line:,}. Raise `time_limit`.") from None
+        raise TimedOut(f"Time ran out while reading line {reader.line:,}. Raise `time_limit`.") from None
 
 
 class _Reader:
     def __init__(self, text: str, limits: Limits, effort: Effort) -> None:
-        self._text, self._limits, self._effort = text, limits, effort
+        self._text = text
+        self._limits = limits
         self._version, self._start = version_of(text)
-        self._declared, self.rows = Declarations(self._version, limits.max_nesting), Expansion(effort)
-        self._sizes, self._total = Sizes(self._declared, limits.max_gates), 0
+        self._declared = Declarations(self._version, limits.max_nesting)
+        self._caller = Caller(effort, self._declared.quantum, 1, "pragma braket" not in text)
+        self._fast = FastPath(self._declared)
+        self._sizes = Sizes(self._declared, limits.max_gates)
+        self._builder = Builder()
+        self._size = 0
+        self._counted = 0
+        """The place up to which lines have been counted."""
+        self._known: dict[str, tuple[Body, int]] = {}
+        """The operations and the size of statements that may come again."""
+        self._places: dict[str, int] = {}
+        """For each definition, how many operations stand before it."""
 
-    def program(self) -> Program:
-        rows, spans = self.rows.rows, dict[int, slice]()
-        with self._reporting():
-            for action in self._actions():
-                if span := spans.get(id(action)):
-                    rows += rows[span]
-                else:
-                    start, self.rows.line = len(rows), action.line
-                    self._expand(action.what)
-                    spans[id(action)] = slice(start, len(rows))
-        heading, is_carrying = self._declared.heading, any(isinstance(f.payload, Verbatim) for f in self.rows.fences)
-        heading.definitions = self._declared.kept()
-        if is_carrying and "hqslib1.inc" in self._declared.included:
-            heading.include = "hqslib1.inc"
-        elif self._version == 3 and not self._declared.included and self._is_brakets():
-            heading.include = None
-        heading.reads_gphase = not self._text.startswith("// Generated from Cirq")
-        circuit = self.rows.circuit()
-        if circuit.lowered_size() > self._limits.max_gates:
-            raise self._too_large(self.rows.line)
-        return Program(heading, circuit)
-
-    def _is_brakets(self) -> bool:
-        first_words = {word[0] for line, _ in statements_of(self._text, self._start, 200) if (word := WORD.match(line))}
-        return "pragma braket" in self._text or bool(first_words & ONLY_BRAKETS - self._declared.gates.keys())
+    @property
+    def line(self) -> int:
+        return self._caller.line
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def reporting(self) -> Iterator[None]:
         try:
             yield
         except Invalid as fault:
-            raise refusal(self.rows.line + (fault.line or 1) - 1, str(fault)) from None
+            raise refusal(self.line + (fault.line or 1) - 1, str(fault)) from None
         except RecursionError:
-            raise too_nested(self._limits.max_nesting, f"The statement on line {self.rows.line}") from None
+            raise too_nested(self._limits.max_nesting, f"The statement on line {self.line}") from None
 
-    def _actions(self) -> list[_Action]:
-        actions, known, fast = [], dict[str, _Action](), FastPath(self._declared).read
-        for source, line in statements_of(self._text, self._start, self._limits.max_nesting):
-            if (action := known.get(source)) is None:
-                self.rows.line = line
-                self._effort.check()
-                if plain := fast(source):
-                    action = known[source] = _Action(plain, plain.gate.size, line)
-                elif (action := self._parsed(source, line, known)) is None:
-                    continue
-            actions.append(action)
-            self._total += action.size
-            if self._total > self._limits.max_gates:
-                raise self._too_large(line)
-        return actions
+    def program(self) -> Program:
+        place = self._start
+        while place < len(self._text):
+            self._move_to(place)
+            self._caller.effort.check()
+            if statements := simple_statements(self._text, place):
+                place = self._read_simple(statements, place)
+            else:
+                source, start = next_statement(self._text, place, self.line, self._limits.max_nesting)
+                place = start + len(source)
+                self._read(source, start)
+        return self._finished()
 
-    def _too_large(self, line: int) -> TooLarge:
-        return TooLarge(
-            f"By line {line} the circuit has more than {self._limits.max_gates:,} gates, or their worth. Split it."
-        )
+    def _move_to(self, place: int) -> None:
+        self._caller.line += self._text.count("\n", self._counted, place)
+        self._counted = place
 
-    def _parsed(self, source: str, line: int, known: dict[str, _Action]) -> _Action | None:
-        declared, meanings = self._declared, (self._declared.gates, self._declared.scope)
-        is_pennylanes = self._version == 2 and source.startswith("gphase") and "gphase" not in declared.gates
+    def _read_simple(self, statements: list[str], place: int) -> int:
+        """Read statements that lack their semicolons, and return the place after them."""
+        waiting = iter(statements)
+        done = 0
+        while True:
+            calls = self._fast.table_gates(waiting)
+            size = add_calls(self._builder.run, calls) if calls else 0
+            if self._size + size > self._limits.max_gates:
+                sizes = accumulate((gate.size for gate, _, _ in calls), initial=self._size)
+                calls = calls[: sum(total <= self._limits.max_gates for total in sizes)]
+            place += sum(map(len, statements[done : done + len(calls)])) + len(calls)
+            done += len(calls)
+            self._move_to(place - bool(calls))
+            self._grow(size)
+            if done == len(statements):
+                return place
+            source = statements[done].lstrip() + ";"
+            place += len(statements[done]) + 1
+            done += 1
+            self._read(source, place - len(source))
+
+    def _grow(self, gates: int) -> None:
+        self._size += gates
+        if self._size > (most := self._limits.max_gates):
+            raise TooLarge(f"By line {self.line} the circuit has more than {most:,} gates, or their worth. Split it.")
+
+    def _read(self, source: str, start: int) -> None:
+        """Read one statement of any kind."""
+        self._move_to(start)
+        if not source:
+            return
+        declared = self._declared
+        meanings = declared.gates, declared.scope
+        defined = len(declared.sources)
+        if source in self._known:
+            operations, size = self._known[source]
+            self._grow(size)
+            self._builder.extend(self._at_this_line(operation) for operation in operations)
+        elif source.endswith(";") and (call := self._fast.call(source[:-1])):
+            self._grow(call[0].size)
+            self._add(_Large(call, source, declared.scope, declared.gates, self.line), call[0].size, self._builder)
+        elif definition := self._fast.definition(source):
+            declared.add_gate(definition, source)
+        else:
+            self._read_parsed(source)
+        if len(declared.sources) > defined:
+            self._places[next(reversed(declared.sources))] = len(self._builder.operations)
+        if declared.gates is not meanings[0] or declared.scope is not meanings[1]:
+            self._known.clear()
+            self._fast.forget()
+
+    def _at_this_line(self, operation: Operation) -> Operation:
+        return replace(operation, line=self.line) if isinstance(operation, Fence | _Large) else operation
+
+    def _read_parsed(self, source: str) -> None:
+        declared = self._declared
+        parsed = self._parsed(source)
+        if isinstance(parsed, ast.SubroutineDefinition):
+            # Until its own gates are known, a call of itself holds nothing more.
+            declared.add_subroutine(Subroutine(parsed, Holds.NOTHING), source)
+            holds, _ = held_by(parsed, declared, declared.scope, Unknowable())
+            declared.subroutines[parsed.name.name] = Subroutine(parsed, holds)
+            return
+        declarations = len(declared.declared)
+        if (node := declared.take(parsed, source)) is None:
+            return
+        if node is not parsed:  # It is the value of a declaration, whose register moves to the top.
+            source = text_of(node, declared, declared.scope)
+        statement = _Large(node, source, declared.scope, declared.gates, self.line)
+        own, size_before = Builder(), self._size
+        try:
+            size = self._sizes.of(node)
+        except Unknowable as cause:
+            self._add_in_part(statement, cause, own)
+        else:
+            self._grow(size)
+            self._add(statement, size, own)
+        self._builder.extend(own.operations)
+        if len(declared.declared) == declarations:
+            self._known[source] = own.operations, self._size - size_before
+
+    def _parsed(self, source: str) -> ast.Statement:
+        is_pennylanes = self._version == 2 and source.startswith("gphase") and "gphase" not in self._declared.gates
         is_pennylanes &= source[6:].lstrip().startswith("(")
-        nodes = parse(source, 3 if is_pennylanes else self._version, line, self._limits.max_nesting, self._effort)
+        version = 3 if is_pennylanes else self._version
+        nodes = parse(source, version, self.line, self._limits.max_nesting, self._caller.effort)
         if len(nodes) != 1:
             raise Invalid("this is not one statement")
         if is_pennylanes and isinstance(phase := nodes[0], ast.GlobalPhase):  # Its GlobalPhase(φ) is e^(-iφ).
             phase.argument = ast.UnaryExpression(ast.UnaryOperator.NEGATE, phase.argument)
-        node = declared.take(nodes[0], source)
-        if declared.gates is not meanings[0] or declared.scope is not meanings[1]:
-            known.clear()
-        if node is None:
-            return None
-        try:
-            action = _Action(_Parsed(node, source, declared.scope, declared.gates), self._sizes.of(node), line)
-            if action.size <= _SMALL and not isinstance(node, ast.Barrier | ast.For):
-                action = action._replace(what=self._body([node], declared.scope, declared.gates, is_conditioned=False))
-        except Unknowable as fault:
-            self.rows.cut(0)
-            action = _Action(what := self._carried(node, source, fault), self._size_of(what), line)
-        if node is nodes[0] and not hasattr(node, "type") and not isinstance(node, ast.AliasDeclaration):
-            known[source] = action
-        return action
+        return nodes[0]
 
-    def _carried(self, node: ast.Statement, source: str, cause: Unknowable) -> _Carried:
-        """Version 2 has nothing to carry but Quantinuum's classical statements."""
-        if self._version == 2 and "hqslib1.inc" not in self._declared.included and not isinstance(node, ast.Pragma):
-            raise cause
-        fence = carried(node, source, self.rows.line, self._declared)
-        return _Carried(fence, is_everywhere(node, source, self._declared))
-
-    def _size_of(self, what: _Carried) -> int:
-        return max(self._declared.heading.width if what.is_everywhere else len(what.fence.qubits), 1)
-
-    def _expand(self, what: Plain | _Parsed | _Carried | list[Row]) -> None:
-        rows = self.rows
-        if isinstance(what, Plain):
-            if not len(rows.rows) & 255:
-                self._effort.check()
-            rows.add_gate(*what)
-        elif isinstance(what, list):
-            rows.rows += what
-        elif isinstance(what, _Carried):
-            self._add_wide(what.fence, is_everywhere=what.is_everywhere)
+    def _add(self, statement: _Large, size: int, builder: Builder) -> None:
+        if size > _SMALL:
+            builder.add(statement)
         else:
-            start = len(rows.rows)
-            try:
-                self._add(what.node, what.scope, what.gates, is_conditioned=False)
-            except Unknowable as fault:
-                rows.cut(start)
-                self._expand(self._carried(what.node, what.source, fault))
+            self._expand(statement, builder)
 
-    def _add_wide(self, fence: Fence, *, is_everywhere: bool) -> None:
-        """Qubits that are declared later were not counted for it."""
-        self.rows.fence(fence._replace(qubits=tuple(range(self._declared.heading.width))) if is_everywhere else fence)
-        if len(self.rows.rows) > 4 * self._limits.max_gates:
-            raise self._too_large(self.rows.line)
+    def _expand(self, large: _Large, builder: Builder) -> None:
+        own = Builder()
+        try:
+            if isinstance(large.statement, tuple):
+                gate, qubits, angles = large.statement
+                self._caller.add_gate(own, gate, tuple(angles), qubits)
+            else:
+                Translation(self._declared, large.gates, self._caller).add(own, large.statement, large.scope)
+        except Unknowable as cause:
+            node = self._parsed(large.source) if isinstance(large.statement, tuple) else large.statement
+            self._add_in_part(replace(large, statement=node), cause, builder)
+        else:
+            builder.extend(own.operations)
 
-    def _add(self, node: ast.Statement, scope: Scope, gates: dict[str, Definition], *, is_conditioned: bool) -> None:
-        declared, rows = self._declared, self.rows
-        self._effort.check()
-        with blaming(node):
-            match node:
-                case ast.GateCall() | ast.GlobalPhase():
-                    call = resolve(node, gates, scope)
-                    for qubits in [()] if call.gate.kind == PHASE else declared.broadcast(node.qubits, scope):
-                        rows.add(call, distinct(qubits))
-                case ast.MeasureStatement(ast.MeasureExpression(source), target) if target is not None:
-                    register, bits, _ = selection(target, declared.classical, scope, "classical")
-                    if len(measured := declared.broadcast([source], scope)) != len(bits):
-                        raise Invalid(f"{len(measured)} qubits cannot be measured into {len(bits)} bits")
-                    for qubits, bit in zip(measured, bits, strict=True):
-                        rows.fence(Fence("measure", qubits, register.member(bit), line=rows.line))
-                case ast.Reset(operand):
-                    for qubits in declared.broadcast([operand], scope):
-                        rows.fence(Fence("reset", qubits, line=rows.line))
-                case ast.Barrier(operands):
-                    chosen = {qubit: None for operand in operands for (qubit,) in declared.broadcast([operand], scope)}
-                    self._add_wide(Fence("barrier", tuple(chosen), line=rows.line), is_everywhere=not operands)
-                case ast.If(test, then, otherwise):
-                    if is_conditioned:
-                        raise Unknowable("a condition inside another is not supported")
-                    *conditions, name = condition_of(test, declared.classical, scope, self._version)
-                    bodies = [
-                        self._body(statements, scope, gates, is_conditioned=True) for statements in (then, otherwise)
-                    ]
-                    self._check_conditioned(bodies[0] + bodies[1], name)
-                    for condition, body in zip(conditions, bodies, strict=True):
-                        if touched := qubits_of(body):
-                            rows.fence(Fence("if", touched, condition, rows_of(body), rows.line))
-                case ast.For():
-                    for value in range_of(node.iterable, scope):
-                        inner = declared.inside(node, value, scope)
-                        for statement in node.body:
-                            self._add(statement, inner, gates, is_conditioned=is_conditioned)
+    def _add_in_part(self, large: _Large, cause: Unknowable, builder: Builder) -> None:
+        """Add a statement that cannot be followed whole. It stays as it is, unless that would hide T gates."""
+        node, declared = large.statement, self._declared
+        assert isinstance(node, ast.Statement)
+        if isinstance(node, ast.Pragma) and (operations := unitary_in(node.command, declared)):
+            self._grow(len(large.source) // 4)
+            builder.extend(operations)
+            return
+        # Version 2 has nothing to carry but Quantinuum's classical statements.
+        if self._version == 2 and "hqslib1.inc" not in declared.included and not isinstance(node, ast.Pragma):
+            raise cause
+        if self._version == 3 and held_by(node, declared, large.scope, cause)[0] >= Holds.T_GATES:
+            room = self._limits.max_gates - self._size
+            translation = PartialTranslation(declared, large.gates, self._caller, self._words, room)
+            with suppress(Unknowable):
+                own = Builder()
+                translation.add(own, node, large.scope)
+                self._grow(translation.size)
+                builder.extend(own.operations)
+                return
+        operation = carried(node, large.source, cause, self.line, declared, large.scope)
+        self._grow(max(declared.width if operation.qubits == EVERYWHERE else len(operation.qubits), 1))
+        builder.add(operation)
 
-    def _body(
-        self, statements: list[ast.Statement], scope: Scope, gates: dict[str, Definition], *, is_conditioned: bool
-    ) -> list[Row]:
-        start = len(self.rows.rows)
-        for statement in statements:
-            self._add(statement, scope, gates, is_conditioned=is_conditioned)
-        return [row for row in self.rows.cut(start) if row[0] != PHASE or not is_conditioned]
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(WORD.findall(self._text))
 
-    def _check_conditioned(self, rows: list[Row], tested: str) -> None:
-        """Each row is written with a test of its own."""
-        for fence in (self.rows.fences[number] for kind, _, number, _ in rows if kind > PHASE):
-            if fence.name == "barrier":
-                raise Unknowable("a barrier under a condition is not supported")
-            if fence.name == "measure" and len(rows) > 1 and str(fence.payload).partition("[")[0] == tested:
-                raise Unknowable("a measurement that changes its own block's condition is not supported")
+    def _finished(self) -> Program:
+        pieces = [self._expanded(operation) for operation in self._builder.operations]
+        circuit, definitions = assembled(pieces, self._places, self._declared, self._limits.max_gates)
+        reads_gphase = not self._text.startswith("// Generated from Cirq")
+        heading = Heading(self._version, self._include(circuit.operations), definitions, reads_gphase)
+        return Program(heading, circuit, tuple(map(_U_UNDER_A_MODIFIER.format, self._caller.lines_with_phases))[:1])
+
+    def _expanded(self, operation: Operation) -> list[Operation]:
+        if not isinstance(operation, _Large):
+            return [operation]
+        self._caller.line = operation.line
+        self._expand(operation, builder := Builder())
+        return builder.operations
+
+    def _include(self, operations: Body) -> str | None:
+        included = self._declared.included
+        if "hqslib1.inc" in included and any(isinstance(fence, Carried) for fence in fences_in(operations)):
+            return "hqslib1.inc"
+        if self._version == 2:
+            return "qelib1.inc"
+        return None if not included and self._is_brakets() else "stdgates.inc"
+
+    def _is_brakets(self) -> bool:
+        first_words = {word[0] for line, _ in statements_of(self._text, self._start, 200) if (word := WORD.match(line))}
+        return "pragma braket" in self._text or bool(first_words & ONLY_BRAKETS - self._declared.gates.keys())

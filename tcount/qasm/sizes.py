@@ -1,27 +1,48 @@
 """How many gates a statement expands to, found without expanding it. On the way, every name that it uses is checked."""
 
+from collections.abc import Hashable
+
 import openqasm
 from openqasm import ast
 
 from tcount.errors import TooLarge
+from tcount.qasm.blocks import (
+    RESULT,
+    SubroutineCall,
+    bound_argument,
+    constant_branch,
+    local_constant,
+    loop_scopes,
+    loop_values,
+    subroutine_call,
+)
 from tcount.qasm.declarations import Declarations
 from tcount.qasm.definitions import resolve
-from tcount.qasm.expressions import Scope
-from tcount.qasm.faults import blaming, unsupported
-from tcount.qasm.operands import condition_of, range_of, selection
+from tcount.qasm.faults import Unknowable, blaming, unsupported
+from tcount.qasm.operands import condition_of, selection
+from tcount.qasm.scopes import Scope, Selection
+from tcount.qasm.statements import names_in
 
-# How many statements of loops that differ in size from turn to turn are looked at. It takes about half a second.
+# How many statements of loops and subroutines that differ in size are looked at. It takes about half a second.
 _MOST_VISITS = 30_000
+_DEEPEST_CALL = 20
+# The nodes in which a loop's variable can change how many gates there are.
+_SIZING = (ast.Range, ast.GateModifier, ast.ConstDeclaration, ast.AliasDeclaration)
 
 
 class Sizes:
     def __init__(self, declared: Declarations, most: int) -> None:
-        self._declared, self._most, self._visits = declared, most, 0
-        self._sizing: dict[int, set[str]] = {}
+        self._declared = declared
+        self._most = most
+        self._visits = 0
+        self._depth = 0
+        self._sizing_names: dict[int, set[str]] = {}
+        self._of_calls: dict[Hashable, int] = {}
 
     def of(self, node: ast.Statement) -> int:
         """Never too low, unless it is above the most anyway."""
-        self._sizing.clear()
+        self._sizing_names.clear()
+        self._depth = 0
         return self._of(node, self._declared.scope)
 
     def _of(self, node: ast.Statement, scope: Scope) -> int:
@@ -34,41 +55,81 @@ class Sizes:
                     size = resolve(node, declared.gates, scope).size + len(node.qubits) // 16
                     return size * max(declared.repeats(node.qubits, scope), 1)
                 case ast.MeasureStatement(ast.MeasureExpression(source), target) if target is not None:
-                    selection(target, declared.classical, scope, "classical")
+                    selection(target, scope, "classical")
                     return declared.repeats([source], scope)
                 case ast.Reset(operand):
                     return declared.repeats([operand], scope)
                 case ast.Barrier(operands):
-                    return sum(declared.repeats([operand], scope) for operand in operands) or declared.heading.width
+                    return sum(declared.repeats([operand], scope) for operand in operands) or declared.width
                 case ast.If(test, then, otherwise):
-                    condition_of(test, declared.classical, scope, declared.heading.version)
-                    return sum(self._of(statement, scope) for statement in then + otherwise)
+                    if (branch := constant_branch(node, scope)) is not None:
+                        return self._of_block(branch, scope)
+                    condition_of(test, scope)
+                    return self._of_block(then, scope) + self._of_block(otherwise, scope)
+                case ast.Block(statements):
+                    return self._of_block(statements, scope)
                 case ast.For():
                     return self._of_loop(node, scope)
+            if call := subroutine_call(node, declared):
+                return self._of_call(call, scope)
             raise unsupported(node)
 
-    def _of_loop(self, loop: ast.For, scope: Scope) -> int:
-        def turn(value: int) -> int:
-            inner = self._declared.inside(loop, value, scope)
-            return max(sum(self._of(statement, inner) for statement in loop.body), 1)
+    def _of_block(self, statements: list[ast.Statement], scope: Scope) -> int:
+        total = 0
+        for statement in statements:
+            if bound := local_constant(statement, self._declared, scope):
+                scope = scope.with_locals(bound)
+            else:
+                total += self._of(statement, scope)
+        return max(total, 1)
 
-        values, total = range_of(loop.iterable, scope), 0
-        if values and loop.variable.name not in self._names_that_size(loop):
-            return len(values) * turn(values[0])
-        for value in values:
-            self._visits += len(loop.body) + 1
-            if self._visits > _MOST_VISITS:
-                raise TooLarge("The circuit's loops change their lengths too often to be counted. Write them out.")
-            if (total := total + turn(value)) > self._most:
+    def _of_loop(self, loop: ast.For, scope: Scope) -> int:
+        total = 0
+        for inner in loop_scopes(loop, scope):
+            if loop.variable.name not in self._names_that_size(loop):
+                return len(loop_values(loop, scope)) * self._of_block(loop.body, inner)
+            self._visit(loop.body)
+            total += self._of_block(loop.body, inner)
+            if total > self._most:
                 break
         return total
 
+    def _of_call(self, call: SubroutineCall, scope: Scope) -> int:
+        pairs = zip(call.definition.arguments, call.arguments, strict=True)
+        bound = {formal.name.name: bound_argument(formal, given, self._declared, scope) for formal, given in pairs}
+        if call.target:
+            bound[RESULT] = selection(call.target, scope, "classical")
+        # Real numbers are angles, which change no size.
+        key = id(call.definition), *(each for each in bound.values() if not isinstance(each, Selection | float))
+        key += (bool(call.target),)
+        if key not in self._of_calls:
+            if self._depth >= _DEEPEST_CALL:
+                raise Unknowable("it calls itself")
+            self._visit(call.body)
+            self._depth += 1
+            self._of_calls[key] = self._of_block(call.body, scope._replace(locals=bound))
+            self._depth -= 1
+        return self._of_calls[key]
+
+    def _visit(self, statements: list[ast.Statement]) -> None:
+        self._visits += len(statements) + 1
+        if self._visits > _MOST_VISITS:
+            raise TooLarge("The circuit's loops change their lengths too often to be counted. Write them out.")
+
     def _names_that_size(self, loop: ast.For) -> set[str]:
-        """Those in the ranges and modifiers of its body."""
-        if id(loop) not in self._sizing:
-            nodes = (node for statement in loop.body for node in openqasm.walk(statement))
-            parts = (
-                part for node in nodes if isinstance(node, ast.Range | ast.GateModifier) for part in openqasm.walk(node)
-            )
-            self._sizing[id(loop)] = {part.name for part in parts if isinstance(part, ast.Identifier)}
-        return self._sizing[id(loop)]
+        """Return the names in the ranges, modifiers and conditions of its body, and in the arguments of subroutines."""
+        if id(loop) not in self._sizing_names:
+            sizing: list[ast.Node] = []
+            for node in (node for statement in loop.body for node in openqasm.walk(statement)):
+                if isinstance(node, _SIZING):
+                    sizing.append(node)
+                elif isinstance(node, ast.If) and not self._tests_bits(node):
+                    sizing.append(node.condition)
+                elif isinstance(node, ast.Statement) and (call := subroutine_call(node, self._declared)):
+                    pairs = zip(call.definition.arguments, call.arguments, strict=True)
+                    sizing += [given for formal, given in pairs if isinstance(formal, ast.ClassicalArgument)]
+            self._sizing_names[id(loop)] = names_in(sizing)
+        return self._sizing_names[id(loop)]
+
+    def _tests_bits(self, node: ast.If) -> bool:
+        return any(isinstance(self._declared.scope.get(name), Selection) for name in names_in([node.condition]))

@@ -4,7 +4,7 @@ The `openqasm` package does the parsing. It is slow and cannot be interrupted, s
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import openqasm
@@ -18,30 +18,65 @@ from tcount.qasm.versions import SPACE, refusal
 # The space before a statement, and the statement itself if it is a pragma or has no block, comment or inner bracket.
 _PRAGMA = r"#pragma[^\n]*+|pragma[ \t]+[A-Za-z_][^\n]*+(?<!;)"
 _FLAT = r'(?!(?:if|for|while)\b)(?:[^;{}"/\[\]()@]++|\[\d*+\]|\((?:[^;{}"/\[\]()]++|/(?![/*]))*+\))*+;'
-_NEXT = re.compile(f"{SPACE}({_PRAGMA}|{_FLAT}|)", re.DOTALL)
+_FLAT_DEFINITION = r'gate\s[^;{}"/]*+\{(?:[^{}"/]++|/(?![/*]))*+\}'
+_NEXT = re.compile(f"{SPACE}({_PRAGMA}|{_FLAT_DEFINITION}|{_FLAT}|)", re.DOTALL)
+# Without any of these, each semicolon ends a statement.
+_NOT_SIMPLE = ("{", "//", "/*", "}", '"', "#", "@", "else", "pragma")
+_LONGEST_BATCH = 2**14
 _MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*+"?|[][(){};]', re.DOTALL)
 _GOES_ON = re.compile(SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
 _HAS_BODY = re.compile(r"(?:gate|for|if|while|box|def)\b")
-# Ordinary names in version 2, which the parser takes for the keywords of version 3 unless a letter is added.
-_LATER_KEYWORDS = re.compile(
-    r"\b(?:input|output|in|for|while|else|end|return|break|continue|def|cal|defcal|box|let|extern|const|delay|nop|switch"
-    r"|case|default|qubit|bit|bool|int|uint|float|angle|complex|array|void|duration|stretch|inv|pow|ctrl|negctrl|gphase"
-    r"|true|false|readonly|mutable|pragma)\b"
+KEYWORDS_OF_2 = "OPENQASM include qreg creg gate opaque measure reset barrier if sin cos tan exp ln sqrt".split()  # noqa: SIM905
+KEYWORDS_OF_3 = re.findall(
+    r"\w+",
+    """input output in for while else end return break continue def cal defcal box let extern const delay nop switch
+    case default qubit bit bool int uint float angle complex array void duration stretch inv pow ctrl negctrl gphase
+    true false readonly mutable pragma""",
 )
+# These are ordinary names in version 2, which the parser takes for keywords unless a letter is added.
+_LATER_KEYWORDS = re.compile(rf"\b(?:{'|'.join(KEYWORDS_OF_3)})\b")
 _UNARY_PLUS = re.compile(r"([-(,*/=]\s{0,9})\+(?![+=])")
 _LONG, _LONGEST = 10_000, 50_000
 _ESCAPE = "ǃ"
 
 
+def simple_statements(text: str, place: int) -> list[str]:
+    """Return as many statements from a place on as can be told apart by their semicolons, without those."""
+    end = place + _LONGEST_BATCH
+    for mark in _NOT_SIMPLE:
+        if (found := text.find(mark, place, end)) >= 0:
+            end = found
+    end = text.rfind(";", place, end)
+    if end < 0:
+        return []
+    statements = text[place:end].split(";")
+    return statements[:-1] if _GOES_ON.match(text, end + 1) else statements
+
+
+def next_statement(text: str, place: int, line: int, max_nesting: int) -> tuple[str, int]:
+    """Return the statement that follows a place, and where it starts. At the end of the text it is empty."""
+    match = _NEXT.match(text, place)
+    assert match is not None
+    start = match.start(1)
+    return match[1] or text[start : _end_of_statement(text, start, line, max_nesting)], start
+
+
 def statements_of(text: str, place: int, max_nesting: int, line: int = 1) -> Iterator[tuple[str, int]]:
-    """Each one's text from a place on, with the line on which it starts."""
-    counted, size, following, newlines = 0, len(text), _NEXT.match, text.count
-    while (match := following(text, place)) and (start := match.start(1)) < size:
-        line, counted = line + newlines("\n", counted, start), start
-        source = match[1] or text[start : _end_of_statement(text, start, line, max_nesting)]
+    """Yield each statement from a place on, with the line on which it starts."""
+    counted = 0
+    while True:
+        source, start = next_statement(text, place, line, max_nesting)
+        if not source:
+            return
+        line += text.count("\n", counted, start)
+        counted = start
         place = start + len(source)
         yield source, line
+
+
+def names_in(nodes: Iterable[ast.Node]) -> set[str]:
+    return {part.name for node in nodes for part in openqasm.walk(node) if isinstance(part, ast.Identifier)}
 
 
 def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int:
@@ -61,6 +96,8 @@ def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int
 def parse(source: str, version: int, line: int, max_nesting: int, effort: Effort) -> list[ast.Statement]:
     """The spans count from the statement's first line."""
     effort.check()
+    if source.count("(") + source.count("[") > max_nesting and not re.match("#?pragma", source):
+        _end_of_statement(source, 0, line, max_nesting)
     outline, bodies = _outlined(source) if len(source) > _LONG and _HAS_BODY.match(source) else (source, [])
     if len(outline) > _LONGEST:
         raise TooLarge(f"The statement on line {line} is longer than {_LONGEST:,} characters. Is a semicolon missing?")

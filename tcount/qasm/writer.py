@@ -1,29 +1,57 @@
-"""A circuit as OpenQASM, in the version and dialect that it was read from."""
+"""A lowered circuit as OpenQASM, in the version and dialect that it was read from."""
 
-import math
 from collections.abc import Iterator
 
-from tcount.engine.circuits.rows import CX, MORE, NAMES, PHASE, Rows
-from tcount.passes.circuit import Circuit, Fence, tuples_of
-from tcount.qasm.program import Heading, Register, Verbatim
-
-_BRAKET_NAMES = tuple({"sdg": "si", "tdg": "ti", "cx": "cnot"}.get(name, name) for name in NAMES)
-# Every denominator that is a power of 2 up to 1,024, times 3, 5 or 7, divides this.
-_DENOMINATORS = 1024 * 9 * 25 * 7
+from tcount.circuits.circuit import Circuit, Register
+from tcount.circuits.operations import (
+    Barrier,
+    Body,
+    Carried,
+    Condition,
+    Conditional,
+    Holds,
+    Measurement,
+    Operation,
+    Reset,
+    fences_in,
+)
+from tcount.circuits.runs import Run
+from tcount.errors import InvalidRequest
+from tcount.qasm.gate_text import angle_text, texts_of
+from tcount.qasm.program import Heading, Verbatim, name_of, register_of
 
 
 def write_qasm(heading: Heading, circuit: Circuit, phase: float = 0.0) -> str:
     """Version 2 cannot state the phase."""
-    lines = [f"OPENQASM {heading.version}.0;", *[f'include "{heading.include}";'] * bool(heading.include)]
+    lines = [f"OPENQASM {heading.version}.0;"]
+    if heading.include:
+        lines.append(f'include "{heading.include}";')
     lines += heading.definitions
-    phase += float(circuit.rows["angle"][circuit.rows["kind"] == PHASE].sum())
-    for kinds, registers in ((("qreg", "qubit"), heading.quantum), (("creg", "bit"), heading.classical)):
+    for kinds, registers in ((("qreg", "qubit"), circuit.quantum), (("creg", "bit"), circuit.classical)):
         lines += [_declaration(kinds[heading.version - 2], register) for register in registers]
-    lines += ["// " * (not heading.reads_gphase) + f"gphase({_angle(phase)});"] * (heading.version == 3 and phase != 0)
-    lines += _Statements(heading, circuit.fences).of(circuit.rows)
-    if heading.physical and (circuit.rows["qubit"] < 0).all():  # Only their use declares physical qubits.
-        lines.append(f"{'id' if heading.include else 'i'} ${heading.physical - 1};")
-    return "\n".join(lines) + "\n"
+    if heading.version == 3 and phase:
+        lines.append(f"{'' if heading.reads_gphase else '// '}gphase({angle_text(phase)});")
+    pieces = ["\n".join(lines), "\n", *_Statements(heading, circuit).of(circuit.operations)]
+    # Only their use declares physical qubits.
+    if not circuit.quantum and not any(operation.qubits for operation in circuit.operations):
+        pieces.append(f"{'id' if heading.include else 'i'} ${circuit.width - 1};\n")
+    return "".join(pieces)
+
+
+def can_test_each_statement(conditional: Conditional) -> bool:
+    """Tell whether a test before each statement means the same as a block. More tools read that."""
+    condition = conditional.condition
+    parts = [*conditional.then, *conditional.otherwise]
+    if isinstance(condition, str):
+        return False
+    for fence in fences_in(parts):
+        is_gate = isinstance(fence, Carried) and fence.holds is not Holds.NOTHING and "{" not in str(fence.source)
+        if isinstance(fence, Measurement):
+            if parts != [fence] and not set(fence.bits).isdisjoint(condition.bits):
+                return False
+        elif not (isinstance(fence, Reset) or (is_gate and "=" not in str(fence.source))):
+            return False
+    return True
 
 
 def _declaration(kind: str, register: Register) -> str:
@@ -32,48 +60,68 @@ def _declaration(kind: str, register: Register) -> str:
     return f"{kind} {register.name};" if register.size is None else f"{kind}[{register.size}] {register.name};"
 
 
+def _runs_in(body: Body) -> Iterator[Run]:
+    for operation in body:
+        if isinstance(operation, Run):
+            yield operation
+        elif isinstance(operation, Conditional):
+            yield from _runs_in([*operation.then, *operation.otherwise])
+
+
 class _Statements:
-    def __init__(self, heading: Heading, fences: list[Fence]) -> None:
-        self._qubits = [register.member(index) for register in heading.quantum for index in range(register.size or 1)]
-        self._qubits += [f"${index}" for index in range(heading.physical)]
-        self._names, self._version = NAMES if heading.include else _BRAKET_NAMES, heading.version
-        self._fences = fences
+    def __init__(self, heading: Heading, circuit: Circuit) -> None:
+        self._version = heading.version
+        self._classical = circuit.classical
+        self._qubits = [
+            name if size is None else f"{name}[{index}]"
+            for name, size, _ in circuit.quantum
+            for index in range(size or 1)
+        ] or [f"${index}" for index in range(circuit.width)]
+        runs = list(_runs_in(circuit.operations))
+        self._run_texts = iter(texts_of(runs, self._qubits, is_brakets=heading.include is None))
 
-    def of(self, rows: Rows) -> Iterator[str]:
-        names, qubits = self._names, self._qubits
-        for kind, a, b, angle in tuples_of(rows):
-            if kind < CX:
-                yield f"{names[kind]} {qubits[a]};"
-            elif kind == CX:
-                yield f"{names[kind]} {qubits[a]},{qubits[b]};"
-            elif kind < PHASE:
-                yield f"{names[kind]}({_angle(angle)}) {qubits[a]};"
-            elif kind not in (PHASE, MORE):
-                yield from self._fence(self._fences[b])
+    def of(self, body: Body) -> Iterator[str]:
+        """Yield whole lines. Bodies must be asked for in the circuit's order, in which the runs' texts come."""
+        for operation in body:
+            if isinstance(operation, Run):
+                yield next(self._run_texts)
+            elif isinstance(operation, Conditional):
+                yield from self._conditional(operation)
+            else:
+                yield from self._fence(operation)
 
-    def _fence(self, fence: Fence) -> Iterator[str]:
-        name, payload, operands = fence.name, fence.payload, ",".join([self._qubits[qubit] for qubit in fence.qubits])
-        if isinstance(payload, Verbatim):
-            yield payload
-        elif name == "if" and "!=" in str(payload):  # Qiskit reads an `else`, but no `!=`.
-            yield from (
-                f"if({str(payload).replace('!=', '==')}) {{}} else {{ {text} }}" for text in self.of(fence.body)
-            )
-        elif name == "if":
-            yield from (f"if({payload}) {text}" for text in self.of(fence.body))
-        elif name == "measure":
-            yield f"measure {operands} -> {payload};" if self._version == 2 else f"{payload} = measure {operands};"
-        elif operands:
-            yield f"{payload or name} {operands};"
+    def _fence(self, fence: Operation) -> Iterator[str]:
+        qubits = [self._qubits[qubit] for qubit in fence.qubits]
+        match fence:
+            case Measurement(_, bits):
+                for qubit, bit in zip(qubits, (name_of(bit, self._classical) for bit in bits), strict=True):
+                    yield f"measure {qubit} -> {bit};\n" if self._version == 2 else f"{bit} = measure {qubit};\n"
+            case Reset():
+                yield from (f"reset {qubit};\n" for qubit in qubits)
+            case Barrier() if qubits:
+                yield f"barrier {','.join(qubits)};\n"
+            case Carried(source=Verbatim() as text):
+                yield f"{text}\n"
+            case Carried(what=what):
+                raise InvalidRequest(f"OpenQASM has no way to say {what}.")
 
+    def _conditional(self, conditional: Conditional) -> Iterator[str]:
+        condition = conditional.condition
+        then, otherwise = ("".join(self.of(body)) for body in (conditional.then, conditional.otherwise))
+        if isinstance(condition, Condition) and can_test_each_statement(conditional):
+            for own, text in ((condition, then), (condition.negated(), otherwise)):
+                form = "if({}) {}\n" if own.is_equal else "if({}) {{}} else {{ {} }}\n"
+                yield from (form.format(self._test(own), statement) for statement in text.splitlines())
+            return
+        if isinstance(condition, Condition) and not condition.is_equal:
+            then, otherwise = otherwise, then
+        yield f"if({condition if isinstance(condition, str) else self._test(condition)}) {{\n{then}}}"
+        yield f" else {{\n{otherwise}}}\n" if otherwise else "\n"
 
-def _angle(angle: float) -> str:
-    """As a fraction of π where that is the same double, and else in full."""
-    parts = angle / math.pi * _DENOMINATORS
-    if abs(angle) < 100 and abs(parts - round(parts)) < 1e-6:
-        common = math.gcd(round(parts), _DENOMINATORS)
-        numerator, denominator = round(parts) // common, _DENOMINATORS // common
-        if numerator * math.pi / denominator == angle:
-            return {1: "pi", -1: "-pi"}.get(numerator, f"{numerator}*pi") + f"/{denominator}" * (denominator > 1)
-    digits = repr(angle)
-    return digits if "." in digits else digits.replace("e", ".0e")
+    def _test(self, condition: Condition) -> str:
+        """Return the test for equality. Qiskit reads an `else`, but no `!=`."""
+        register = register_of(condition.bits[0], self._classical)
+        if register.size == len(condition.bits):
+            return f"{register.name}=={condition.value}"
+        bit = name_of(condition.bits[0], self._classical)
+        return f"{bit}=={condition.value}" if self._version == 2 else f"{'' if condition.value else '!'}{bit}"

@@ -1,46 +1,34 @@
-"""What a controlled gate of Qiskit's applies, and when."""
+"""When a controlled gate of Qiskit's can be taken for its base gate under controls."""
 
-from typing import Any, NamedTuple
+import re
+from typing import Any
 
-from qiskit.circuit import AnnotatedOperation, ControlledGate, ControlModifier
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit import ControlledGate
+from qiskit.circuit.library import CUGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 
-
-class Controlled(NamedTuple):
-    base: Any
-    values: list[int]
-    """What the first qubits must hold for it to act on the others. Empty if there is no control to take off."""
+# The library's own classes, whose names change when their definitions do. Open controls add a suffix.
+_LIBRARY_NAME = re.compile(r"(mcx|mcx_gray|mcphase|mcu1|mcmt|c3sx|c?c[a-z13]{1,4})(_o\d+)?")
 
 
-def controlled_base(operation: Any) -> Controlled:
-    """Controls are taken off however they are nested, as they commute with inverses and powers."""
-    if isinstance(operation, AnnotatedOperation):
-        base, values = controlled_base(operation.base_op)
-        for modifier in operation.modifiers:
-            if isinstance(modifier, ControlModifier):
-                values = _values_of(modifier) + values
-            else:
-                base = AnnotatedOperation(base, modifier)
-        return Controlled(base, values)
-    if isinstance(operation, ControlledGate) and _follows_its_base(operation):
-        base, values = controlled_base(operation.base_gate)
-        return Controlled(base, _values_of(operation) + values)
-    return Controlled(operation, [])
+def values_of(controls: Any) -> tuple[int, ...]:
+    """Return what each control of a gate or a modifier must hold."""
+    return tuple(controls.ctrl_state >> n & 1 for n in range(controls.num_ctrl_qubits))
 
 
-def _values_of(controls: Any) -> list[int]:
-    return [controls.ctrl_state >> n & 1 for n in range(controls.num_ctrl_qubits)]
-
-
-def _follows_its_base(gate: Any) -> bool:
-    """Whether Qiskit builds the same definition from the base gate.
+def follows_its_base(gate: Any) -> bool:
+    """Tell whether the gate is what Qiskit builds from its base gate.
 
     Reversing a gate or binding its parameters changes the definition alone, and the base of a `CUGate` lacks its phase.
     """
-    if gate.base_gate is None or len(gate.params) != len(gate.base_gate.params):
+    if not isinstance(gate, ControlledGate) or isinstance(gate, CUGate) or gate.base_gate is None:
         return False
-    (closed := gate.to_mutable()).ctrl_state = None
+    if gate.base_class.__module__.startswith("qiskit.circuit.library.") and _LIBRARY_NAME.fullmatch(gate.name):
+        return True
+    if len(gate.params) != len(gate.base_gate.params):
+        return False
+    closed = gate.to_mutable()
+    closed.ctrl_state = None
     if isinstance(gate.base_gate, UnitaryGate):  # It takes exponential time to build, and every change renames it.
         return bool(closed.name == "c-unitary")
     try:

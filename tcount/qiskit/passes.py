@@ -28,7 +28,7 @@ class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
     def run(self, unitary: Any, **options: Any) -> Any:
         config, basis = options.get("config") or {}, set(options.get("basis_gates") or ["t"])
         names = ["time_limit", "tolerance", *["epsilon"] * bool(basis & {"t", "tdg"})]
-        matrix, chosen = np.asarray(unitary), {name: config[name] for name in names if name in config}
+        matrix, chosen = np.asarray(unitary), {name: config[name] for name in names if config.get(name) is not None}
         try:
             result = tcount.synthesize(matrix, qubit_order="little", **chosen)
             if result.error <= chosen.get("epsilon", chosen.get("tolerance", _rounding_of(matrix))):
@@ -49,28 +49,38 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
 
     Measurements, resets, barriers, delays, control flow and gates with unbound parameters stay as they are. With
     `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate. That is the default after layout.
+    `evolution` says whether a `PauliEvolutionGate` means the `exact` exponential, or its product `formula`.
     """
 
-    def __init__(self, epsilon: float | None = None, *, keep_connectivity: bool | None = None) -> None:
+    def __init__(
+        self, epsilon: float | None = None, *, keep_connectivity: bool | None = None, evolution: str = "exact"
+    ) -> None:
         super().__init__()
-        self.epsilon, self.keep_connectivity = epsilon, keep_connectivity
+        if evolution not in ("exact", "formula"):
+            raise tcount.InvalidRequest("`evolution` must be 'exact' or 'formula'.")
+        self.epsilon = epsilon
+        self.keep_connectivity = keep_connectivity
+        self.evolution = evolution
 
     def run(self, dag: Any) -> Any:
+        from tcount.circuits.circuit import Builder, Circuit
         from tcount.jobs.optimization import optimized_circuit
-        from tcount.passes.circuit import Builder
-        from tcount.qiskit.converters import add_operation, instructions_of
+        from tcount.qiskit.reader import Reader
+        from tcount.qiskit.writer import Writer
 
-        qubits, builder, pairs = list(dag.qubits), Builder(), set()
-        index = {qubit: number for number, qubit in enumerate(qubits)}
+        numbers = {wire: number for wires in (dag.qubits, dag.clbits) for number, wire in enumerate(wires)}
+        reader, builder, pairs = Reader(self.evolution), Builder(), set()
         for node in dag.topological_op_nodes(key=lambda node: f"{node._node_id:012}"):
-            add_operation(builder, node.op, where := [index[qubit] for qubit in node.qargs], node.cargs)
-            if len(where) == 2 and node.name != "barrier":
-                pairs.add((where[0], where[1]))
+            qubits, bits = (tuple([numbers[wire] for wire in wires]) for wires in (node.qargs, node.cargs))
+            builder.extend(reader.operations(node.op, qubits, bits))
+            if len(qubits) == 2 and node.name != "barrier":
+                pairs.add((qubits[0], qubits[1]))
         is_laid_out = any(self.property_set[name] is not None for name in ("layout", "original_layout"))
         is_kept = is_laid_out if self.keep_connectivity is None else self.keep_connectivity
-        circuit, phase = optimized_circuit(builder.circuit(), self.epsilon, pairs if is_kept else None)
+        circuit = Circuit(dag.num_qubits(), builder.operations)
+        after = optimized_circuit(circuit, self.epsilon, pairs if is_kept else None)
         result = dag.copy_empty_like()
-        result.global_phase += phase
-        for operation, own, bits in instructions_of(circuit):
-            result.apply_operation_back(operation, [qubits[qubit] for qubit in own], bits, check=False)
+        result.global_phase += after.phase
+        for part in Writer(result.qubits, result.clbits, ()).instructions(after.circuit().operations):
+            result.apply_operation_back(part.operation, part.qubits, part.clbits, check=False)
         return result

@@ -113,3 +113,11 @@ def test_a_control_that_accepts_both_values_costs_nothing():
     qubits = cirq.LineQubit.range(32)
     result = optimize_t_count(cirq.Circuit(cirq.ControlledGate(cirq.X, control_values=[(0, 1)] * 30 + [1])(*qubits)))
     assert [op for op in result.all_operations() if op.gate != cirq.I] == [cirq.CNOT(*qubits[30:])]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_what_hides_no_rotation_is_not_warned_of():
+    a = cirq.LineQubit(0)
+    circuit = cirq.Circuit(cirq.reset(a), cirq.measure(a, key="m"), cirq.X(a).with_classical_controls("m"))
+    circuit.append(cirq.wait(a, nanos=1))
+    assert optimize_t_count(circuit, epsilon=0.1) == circuit

@@ -11,7 +11,6 @@ from qiskit.circuit.library import (
     CPhaseGate,
     CRZGate,
     CUGate,
-    DiagonalGate,
     HamiltonianGate,
     MCMTGate,
     PauliEvolutionGate,
@@ -176,7 +175,6 @@ def test_the_result_can_be_controlled():
 @pytest.mark.parametrize(
     "gate",
     [
-        DiagonalGate(np.exp(1e-11j * np.arange(8) ** 2)),
         PauliEvolutionGate(SparsePauliOp(["XX", "ZI"]), 0.5),
         HamiltonianGate(np.diag([0, 1e-6, 0, 0]), 1.0),
         RZZGate(1e17),
@@ -306,3 +304,22 @@ def test_a_barrier_under_a_control_keeps_its_gate_whole():
     inner.barrier()
     circuit = alone(AnnotatedOperation(inner.to_instruction(), ControlModifier(1)))
     assert PassManager([TCountOptimization()]).run(circuit) == circuit
+
+
+def test_no_epsilon_in_the_plugins_settings_is_as_if_left_out():
+    config = {"epsilon": None, "tolerance": None, "time_limit": None}
+    assert t_count(through_plugin(Operator(CHGate()), [0, 1], unitary_synthesis_plugin_config=config)[1]) == 2
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_only_what_may_hide_a_rotation_is_warned_of():
+    circuit = QuantumCircuit(1, 1)
+    circuit.store(circuit.clbits[0], True)
+    circuit.delay(16, 0)
+    with circuit.if_test((0, 1)):
+        circuit.t(0)
+    assert passed(circuit, 0.1) == circuit
+    with circuit.if_test((0, 1)):
+        circuit.rz(0.3, 0)
+    with pytest.warns(UserWarning, match="kept as they are"):
+        passed(circuit, 0.1)

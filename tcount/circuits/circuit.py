@@ -1,0 +1,71 @@
+"""A circuit: its qubits, its bits and its operations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tcount.circuits.gates import BY_NAME, Gate
+from tcount.circuits.operations import Body, Operation
+from tcount.circuits.runs import Run
+
+
+class Register(NamedTuple):
+    """A name for some qubits or bits that are numbered one after another."""
+
+    name: str
+    size: int | None
+    """None for a single one that takes no index."""
+    first: int = 0
+
+    @property
+    def numbers(self) -> range:
+        return range(self.first, self.first + (self.size or 1))
+
+
+class Builder:
+    """Collects operations, and joins neighbouring gates into runs."""
+
+    def __init__(self, operations: Iterable[Operation] = ()) -> None:
+        self.operations: list[Operation] = []
+        self._open: Run | None = None
+        self.extend(operations)
+
+    @property
+    def run(self) -> Run:
+        """The run at the end, which may be added to."""
+        if self._open is None:
+            self._open = Run()
+            self.operations.append(self._open)
+        return self._open
+
+    def add(self, operation: Operation) -> None:
+        if isinstance(operation, Gate):
+            self.run.add(operation)
+        elif isinstance(operation, Run):
+            self.run.extend(operation)
+        else:
+            self.operations.append(operation)
+            self._open = None
+
+    def extend(self, operations: Iterable[Operation]) -> None:
+        for operation in operations:
+            self.add(operation)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    width: int
+    operations: Body
+    quantum: Sequence[Register] = ()
+    """None of them, if the qubits have only their numbers."""
+    classical: Sequence[Register] = ()
+    reserved: frozenset[int] = field(default=frozenset(), kw_only=True)
+    """Qubits that must not be borrowed, such as qudits."""
+
+    @staticmethod
+    def of_named_gates(width: int, gates: Iterable[tuple[str, tuple[int, ...]]]) -> "Circuit":
+        return Circuit(width, [Run.of(Gate(BY_NAME[name], qubits) for name, qubits in gates)])
+
+    @property
+    def bit_count(self) -> int:
+        return self.classical[-1].numbers.stop if self.classical else 0

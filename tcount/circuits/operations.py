@@ -1,0 +1,245 @@
+"""The typed operations that a circuit holds. Each has `qubits`, the numbers of the qubits that it stands on.
+
+In a matrix, a state or a list of branches, the first qubit is the most significant.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, NamedTuple, Protocol
+
+from tcount.circuits.gates import Gate
+from tcount.circuits.runs import Run
+
+# An operation on more qubits than this is never multiplied out.
+WIDEST_MATRIX = 7
+
+
+class Operation(Protocol):
+    """A `Gate`, a `Run`, or one of the classes below. The lowering has a few more of its own."""
+
+    @property
+    def qubits(self) -> tuple[int, ...]: ...
+
+
+Body = Sequence[Operation]
+
+
+def qubits_of(body: Iterable[Operation]) -> tuple[int, ...]:
+    """Return the qubits that the operations use, in the order of their first use."""
+    return tuple(dict.fromkeys(qubit for operation in body for qubit in operation.qubits))
+
+
+def singly(body: Iterable[Operation]) -> Iterator[Operation]:
+    """Yield the operations, with each run as its single gates."""
+    for operation in body:
+        yield from operation if isinstance(operation, Run) else (operation,)
+
+
+@dataclass(frozen=True)
+class Controlled:
+    """A unitary body that is applied only where each control has its value, which is 0 or 1."""
+
+    controls: tuple[int, ...]
+    values: tuple[int, ...]
+    body: Body
+
+    @staticmethod
+    def by(controls: Sequence[int], *body: Operation) -> "Controlled":
+        """Return the body under controls that must all be 1."""
+        return Controlled(tuple(controls), (1,) * len(controls), body)
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return self.controls + qubits_of(self.body)
+
+
+@dataclass(frozen=True)
+class Power:
+    """A body repeated, or undone if the exponent is negative. A fraction means the principal power.
+
+    The body must be unitary, unless the exponent is a whole number of at least 0.
+    """
+
+    body: Body
+    exponent: float
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return qubits_of(self.body)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """A unitary, given by its entries."""
+
+    qubits: tuple[int, ...]
+    entries: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Diagonal:
+    """The unitary that multiplies basis state n by e^(i·phases[n])."""
+
+    qubits: tuple[int, ...]
+    phases: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Multiplexor:
+    """One of several 2×2 matrices on the last qubit, chosen by the number that the others hold."""
+
+    qubits: tuple[int, ...]
+    branches: Any
+
+
+@dataclass(frozen=True, eq=False)
+class MultiplexedRotation:
+    """A rotation of the last qubit about X, Y or Z, by an angle that the others choose."""
+
+    qubits: tuple[int, ...]
+    axis: str
+    angles: Any
+
+
+@dataclass(frozen=True)
+class PauliRotation:
+    """exp(-i·angle·P/2), where P has one of the letters X, Y and Z on each qubit."""
+
+    qubits: tuple[int, ...]
+    paulis: str
+    angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class StatePreparation:
+    """A unitary that takes |0…0⟩ to a state. Equal amplitudes always give the same unitary."""
+
+    qubits: tuple[int, ...]
+    amplitudes: Any
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """It applies nothing, and records how far its neighbours are from what they stand for."""
+
+    error: float
+    qubits: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An operation that has other forms, of which the cheapest is taken."""
+
+    qubits: tuple[int, ...]
+    meaning: Body
+    forms: Callable[[Sequence[int]], Iterable[Body]]
+    """It gets qubits that a form may borrow."""
+    is_trusted: bool = False
+    """Otherwise a form counts only if it multiplies out to the same matrix as the meaning."""
+    key: Hashable = None
+    """Choices with one key differ only in their qubits."""
+
+
+@dataclass(frozen=True)
+class Fence:
+    """An operation that is no unitary, or none that we know. It keeps its place among the gates on its qubits."""
+
+    qubits: tuple[int, ...]
+    line: int = field(default=0, kw_only=True)
+    """Where it stood in a file, or 0."""
+    source: Any = field(default=None, kw_only=True)
+    """What its own toolkit or language had for it, which that toolkit's writer gives back unchanged."""
+
+
+@dataclass(frozen=True)
+class Measurement(Fence):
+    bits: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Reset(Fence):
+    pass
+
+
+@dataclass(frozen=True)
+class Barrier(Fence):
+    pass
+
+
+class Condition(NamedTuple):
+    """Whether some bits, of which the first is the least significant, hold a value, or any other value."""
+
+    bits: tuple[int, ...]
+    value: int = 1
+    is_equal: bool = True
+
+    def negated(self) -> "Condition":
+        if len(self.bits) == 1 and self.value in (0, 1):
+            return self._replace(value=1 - self.value)
+        return self._replace(is_equal=not self.is_equal)
+
+
+@dataclass(frozen=True)
+class Conditional(Fence):
+    """One of two bodies, by a condition that is tested once. A test that we cannot follow is OpenQASM text."""
+
+    condition: Condition | str
+    then: Body
+    otherwise: Body = ()
+
+    @staticmethod
+    def of(condition: Condition | str, then: Body, otherwise: Body = (), line: int = 0) -> "Conditional":
+        return Conditional(qubits_of([*then, *otherwise]), condition, then, otherwise, line=line)
+
+
+class Holds(IntEnum):
+    """The dearest gates that a carried operation may apply."""
+
+    NOTHING = 0
+    CLIFFORDS = 1
+    T_GATES = 2
+    UNKNOWN = 3
+    """It is no gate that we know of, but a compiler further on may make one of it."""
+    ROTATIONS = 4
+
+
+@dataclass(frozen=True)
+class Carried(Fence):
+    """An operation that is passed on as its `source`."""
+
+    holds: Holds
+    what: str = "an operation"
+    """How a message names it."""
+
+
+def fences_in(body: Iterable[Operation]) -> Iterator[Fence]:
+    """Yield the fences, however deep they lie. One that is repeated comes once."""
+    for operation in body:
+        if isinstance(operation, Fence):
+            yield operation
+        if isinstance(operation, Conditional):
+            yield from fences_in([*operation.then, *operation.otherwise])
+        elif isinstance(operation, Power):
+            yield from fences_in(operation.body)
+
+
+def is_unitary(body: Iterable[Operation]) -> bool:
+    return next(fences_in(body), None) is None
+
+
+def power_of(body: Body, exponent: float) -> Operation | None:
+    """Return the power of a unitary body, or None if it is a fraction of too wide a matrix.
+
+    Controls stay outside, since every power of 1 is 1.
+    """
+    if float(exponent).is_integer():
+        return Power(body, exponent)
+    match list(singly(body)):
+        case [Controlled(controls, values, inner)]:
+            power = power_of(inner, exponent)
+            return power and Controlled(controls, values, [power])
+        case [Gate(row, qubits, angles)] if row.base:
+            count = row.width - row.base.width
+            return Controlled.by(qubits[:count], Power([Gate(row.base, qubits[count:], angles)], exponent))
+    return Power(body, exponent) if len(qubits_of(body)) <= WIDEST_MATRIX else None

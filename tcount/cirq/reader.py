@@ -1,0 +1,176 @@
+"""Cirq's circuits and operations in the circuit model."""
+
+import cmath
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import cirq
+import numpy as np
+
+from tcount.circuits.circuit import Builder, Circuit
+from tcount.circuits.gates import GPHASE, RX, RY, RZ, SDG, SWAP, TDG, GateType, H, P, S, T, X, Y, Z
+from tcount.circuits.operations import (
+    WIDEST_MATRIX,
+    Body,
+    Carried,
+    Controlled,
+    Diagonal,
+    Holds,
+    Measurement,
+    Operation,
+    PauliRotation,
+    Reset,
+    is_unitary,
+)
+from tcount.circuits.unitaries import equal_form, given_matrix
+from tcount.errors import InvalidRequest, quoted
+from tcount.lowering.inspection import holds_of
+
+_FIXED: dict[Any, GateType] = {
+    cirq.X: X,
+    cirq.Y: Y,
+    cirq.Z: Z,
+    cirq.H: H,
+    cirq.S: S,
+    cirq.S**-1: SDG,
+    cirq.T: T,
+    cirq.T**-1: TDG,
+}
+_FIXED[cirq.SWAP] = SWAP
+# The powers of a Pauli under controls: its class, and how many controls it has.
+_CONTROLLED_POWERS = {
+    cirq.CXPowGate: (cirq.XPowGate, 1),
+    cirq.CZPowGate: (cirq.ZPowGate, 1),
+    cirq.CCXPowGate: (cirq.XPowGate, 2),
+    cirq.CCZPowGate: (cirq.ZPowGate, 2),
+}
+_DIAGONALS = (cirq.DiagonalGate, cirq.TwoQubitDiagonalGate, cirq.ThreeQubitDiagonalGate)
+
+
+def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
+    """For `synthesize`: return the object's matrix, and its gates if it is a circuit."""
+    if cirq.qid_shape(value, None) not in ((2,), (2, 2)) or not cirq.has_unitary(value) or cirq.is_measurement(value):
+        raise InvalidRequest(f"The {type(value).__name__} is not a unitary on one or two qubits.")
+    if not isinstance(value, cirq.AbstractCircuit):
+        return cirq.unitary(value), None
+    reader = Reader({qubit: number for number, qubit in enumerate(sorted(value.all_qubits()))})
+    operations = cirq.unroll_circuit_op(value, deep=True, tags_to_check=None).all_operations()
+    return cirq.unitary(value), Circuit(2, reader.body(operations))
+
+
+@dataclass(frozen=True)
+class Reader:
+    numbers: Mapping[Any, int]
+    ignored: Collection[Any] = ()
+    """An operation with one of these tags is carried along."""
+
+    def body(self, operations: Any) -> Body:
+        return Builder(part for operation in operations for part in self._operations(operation)).operations
+
+    def _operations(self, operation: Any) -> Body:
+        gate = operation.gate
+        qubits = tuple(self.numbers[qubit] for qubit in operation.qubits)
+        if any(qubit.dimension != 2 for qubit in operation.qubits) or _has_subcircuit(operation):
+            return [self._carried(operation, qubits, Holds.ROTATIONS)]
+        if isinstance(gate, cirq.WaitGate):
+            return [self._carried(operation, qubits, Holds.NOTHING)]
+        if not cirq.has_unitary(operation):
+            return [self._fence(operation, qubits)]
+        body = self._unitary(operation, qubits)
+        if set(operation.tags).isdisjoint(self.ignored) and is_unitary(body):
+            return body
+        return [self._carried(operation, qubits, holds_of(body))]
+
+    def _fence(self, operation: Any, qubits: tuple[int, ...]) -> Operation:
+        gate = operation.gate
+        if isinstance(gate, cirq.MeasurementGate) and set(operation.tags).isdisjoint(self.ignored):
+            return Measurement(qubits, (), source=operation)
+        if isinstance(gate, cirq.ResetChannel):
+            return Reset(qubits, source=operation)
+        if isinstance(operation.untagged, cirq.ClassicallyControlledOperation):
+            return self._carried(operation, qubits, holds_of(self._operations(operation.without_classical_controls())))
+        is_idle = isinstance(gate, cirq.MeasurementGate | cirq.PauliMeasurementGate)
+        return self._carried(operation, qubits, Holds.NOTHING if is_idle else Holds.ROTATIONS)
+
+    def _carried(self, operation: Any, qubits: tuple[int, ...], holds: Holds) -> Carried:
+        return Carried(qubits, holds, f"the operation {quoted(type(operation.gate).__name__)}", source=operation)
+
+    def _unitary(self, operation: Any, qubits: tuple[int, ...]) -> Body:
+        gate = operation.gate
+        if not qubits:
+            return [GPHASE(cmath.phase(cirq.unitary(operation)[0, 0]))]
+        if isinstance(gate, cirq.IdentityGate):
+            return []
+        if (body := _eigen_gate(gate, qubits)) is not None:
+            return body
+        if isinstance(gate, cirq.CSwapGate):
+            return [Controlled.by(qubits[:1], SWAP(*qubits[1:]))]
+        if isinstance(gate, _DIAGONALS):
+            return [Diagonal(qubits, np.angle(np.exp(1j * np.array(gate.diag_angles_radians, float))))]
+        if isinstance(operation.untagged, cirq.PauliStringPhasor):
+            return self._phasor(operation.untagged)
+        if isinstance(gate, cirq.ControlledGate):
+            body = self.body([gate.sub_gate.on(*operation.qubits[gate.num_controls() :])])
+            cases = _cases_of(gate.control_values, qubits)
+            return [Controlled(tuple(case), tuple(case.values()), body) for case in cases] if is_unitary(body) else body
+        if len(qubits) > 1 and not isinstance(gate, cirq.MatrixGate) and (parts := _parts_of(operation)) is not None:
+            body = Reader(self.numbers).body(parts)
+            if len(qubits) > WIDEST_MATRIX:
+                return body
+            if is_unitary(body) and (form := equal_form(body, cirq.unitary(operation), qubits)):
+                return form
+        return given_matrix(qubits, cirq.unitary(operation))
+
+    def _phasor(self, phasor: Any) -> Body:
+        """It gives the Pauli's two eigenspaces a phase each."""
+        qubits = tuple(self.numbers[qubit] for qubit in phasor.pauli_string)
+        letters = "".join(map(str, phasor.pauli_string.values()))
+        negative, positive = math.pi * float(phasor.exponent_neg), math.pi * float(phasor.exponent_pos)
+        return [PauliRotation(qubits, letters, negative - positive), GPHASE((negative + positive) / 2)]
+
+
+def _eigen_gate(gate: Any, qubits: tuple[int, ...]) -> Body | None:
+    """Return a power of a Pauli, also under controls, or a gate that the table has. For any other return None."""
+    if not isinstance(gate, cirq.EigenGate):
+        return None
+    shift = [GPHASE(math.pi * math.remainder(gate.exponent * gate.global_shift, 2))] if gate.global_shift else []
+    if type(gate) in _CONTROLLED_POWERS:
+        kind, count = _CONTROLLED_POWERS[type(gate)]
+        return [Controlled.by(qubits[:count], *_eigen_gate(kind(exponent=gate.exponent), qubits[count:]) or ()), *shift]
+    for fixed, row in _FIXED.items():
+        if isinstance(gate, _class_of(fixed)) and math.remainder(gate.exponent - fixed.exponent, 2) == 0:
+            return [row(*qubits), *shift]
+    if isinstance(gate, cirq.ZPowGate) and not shift:
+        return [P(*qubits, math.pi * math.remainder(gate.exponent, 2))]
+    for kind, row in ((cirq.XPowGate, RX), (cirq.YPowGate, RY), (cirq.ZPowGate, RZ)):
+        if isinstance(gate, kind):
+            phase = math.pi * math.remainder(gate.exponent * (gate.global_shift + 0.5), 2)
+            return [row(*qubits, math.pi * math.remainder(gate.exponent, 4)), *[GPHASE(phase)] * bool(phase)]
+    return None
+
+
+def _class_of(gate: Any) -> type:
+    """Cirq's constant Paulis have private classes below those of their powers."""
+    return next(kind for kind in type(gate).__mro__ if kind.__name__.endswith("PowGate"))
+
+
+def _cases_of(values: Any, qubits: Sequence[int]) -> list[dict[int, int]]:
+    """Return the disjoint cases in which a gate is applied. A control that accepts both values is none."""
+    if isinstance(values, cirq.ProductOfSums):
+        return [{qubit: own[0] for qubit, own in zip(qubits, values, strict=False) if len(set(own)) == 1}]
+    return [dict(zip(qubits, case, strict=False)) for case in values.expand()]
+
+
+def _parts_of(operation: Any) -> list[Any] | None:
+    """Return None also if the decomposition borrows qubits."""
+    parts = cirq.decompose_once(operation, None)
+    return parts if parts is not None and all(set(part.qubits) <= set(operation.qubits) for part in parts) else None
+
+
+def _has_subcircuit(operation: Any) -> bool:
+    inner = operation.untagged
+    if isinstance(inner, cirq.ControlledOperation):
+        return _has_subcircuit(inner.sub_operation)
+    return isinstance(inner, cirq.CircuitOperation)

@@ -1,0 +1,73 @@
+"""A lowered circuit as Cirq's operations."""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import cirq
+
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.operations import Barrier, Body, Carried, Condition, Conditional, Fence, Measurement, Reset
+from tcount.circuits.runs import Run
+from tcount.errors import InvalidRequest
+
+_GATES = {"h": cirq.H, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "s": cirq.S, "t": cirq.T, "cx": cirq.CNOT}
+_GATES |= {"sdg": cirq.S**-1, "tdg": cirq.T**-1, "cs": cirq.CZ**0.5, "csdg": cirq.CZ**-0.5}
+
+
+def to_cirq(circuit: Circuit, phase: float | None, qubits: Sequence[Any] | None = None) -> Any:
+    """Return a `cirq.Circuit` on these qubits, or on line qubits from 0. An idle qubit gets an identity."""
+    qubits = cirq.LineQubit.range(circuit.width) if qubits is None else qubits
+    keys = [
+        name if (size or 1) == 1 else f"{name}_{n}" for name, size, _ in circuit.classical for n in range(size or 1)
+    ]
+    operations = list(_Writer(qubits, keys).operations(circuit.operations))
+    idle = set(qubits).difference(*(operation.qubits for operation in operations))
+    operations += [cirq.IdentityGate(qid_shape=(qubit.dimension,)).on(qubit) for qubit in qubits if qubit in idle]
+    if phase is not None:
+        operations.append(cirq.global_phase_operation(cmath.rect(1, phase)))
+    return cirq.Circuit(operations)
+
+
+class _Writer(NamedTuple):
+    qubits: Sequence[Any]
+    keys: Sequence[str]
+    """Each bit is a measurement key of its own."""
+
+    def operations(self, body: Body) -> Iterator[Any]:
+        for operation in body:
+            if isinstance(operation, Run):
+                for row, qubits, angles in operation:
+                    gate = getattr(cirq, row.name)(*angles) if angles else _GATES[row.name]
+                    yield gate.on(*[self.qubits[qubit] for qubit in qubits])
+            else:
+                assert isinstance(operation, Fence)
+                yield from self._fence(operation)
+
+    def _fence(self, fence: Fence) -> Iterator[Any]:
+        qubits = [self.qubits[qubit] for qubit in fence.qubits]
+        match fence:
+            case Fence(source=cirq.Operation() as operation):
+                yield operation
+            case Measurement(bits=bits):
+                yield from (cirq.measure(qubit, key=self.keys[bit]) for qubit, bit in zip(qubits, bits, strict=True))
+            case Reset():
+                yield from map(cirq.reset, qubits)
+            case Barrier():
+                yield cirq.IdentityGate(len(qubits)).on(*qubits)  # Nothing slides past it into an earlier moment.
+            case Conditional(condition=Condition() as condition, then=then, otherwise=otherwise):
+                for own, body in ((condition, then), (condition.negated(), otherwise)):
+                    yield from (part.with_classical_controls(*self._tests(own)) for part in self.operations(body))
+            case _:
+                what = fence.what if isinstance(fence, Carried) else "a condition that is kept as text"
+                raise InvalidRequest(f"The circuit has {what}, which cannot be given to Cirq. Use its `qasm`.")
+
+    def _tests(self, condition: Condition) -> list[Any]:
+        """Return conditions that must all hold."""
+        keys = [self.keys[bit] for bit in condition.bits]
+        if condition == Condition(condition.bits[:1]):
+            return keys
+        import sympy  # Cirq brings it.
+
+        value = sum(2**place * sympy.Symbol(key) for place, key in enumerate(keys))
+        return [(sympy.Eq if condition.is_equal else sympy.Ne)(value, condition.value)]

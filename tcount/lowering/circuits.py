@@ -1,0 +1,137 @@
+"""Lowering a whole circuit: going through its operations in order, with the pool beside them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from tcount.circuits.circuit import Builder, Circuit
+from tcount.circuits.gates import CP, Gate
+from tcount.circuits.linear_algebra import ROUNDING
+from tcount.circuits.operations import Body, Conditional, Fence, Measurement, Operation, Power, Rounded
+from tcount.circuits.runs import Run
+from tcount.engine.machine.effort import Effort
+from tcount.errors import TooLarge
+from tcount.lowering.chooser import Chooser
+from tcount.lowering.pool import Pool
+from tcount.lowering.primitives import Phase
+from tcount.lowering.registry import TooManyGates
+from tcount.passes.connectivity import pairs_in
+from tcount.passes.row_circuit import RowCircuit
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a lowering must keep to."""
+
+    max_gates: int
+    effort: Effort
+    epsilon: float | None = None
+    pairs: Collection[tuple[int, int]] | None = None
+    """Where a CX may stand, if that is restricted. These come on top of the pairs that the circuit's gates have."""
+    borrows_for_pairs: bool = False
+    """Whether a controlled T borrows qubits to be exact."""
+
+
+def lowered(circuit: Circuit, terms: Terms) -> RowCircuit:
+    """Return the circuit as elementary gates and fences."""
+    share = terms.epsilon and terms.epsilon / max(_count_constructed(circuit.operations), 1)
+    try:
+        result = _Walk(circuit, terms, share, max((share or 0) / 2, ROUNDING)).result()
+        if terms.epsilon and result.error > terms.epsilon / 2:  # One operation can hold many negligible phases.
+            result = _Walk(circuit, terms, share, ROUNDING).result()
+        if result.size() > terms.max_gates:
+            raise TooManyGates
+    except TooManyGates:
+        raise TooLarge(f"Once lowered, the circuit has more than {terms.max_gates:,} gates. Split it.") from None
+    return result
+
+
+def coupled_pairs(circuit: Circuit, given: Collection[tuple[int, int]]) -> set[tuple[int, int]]:
+    """Return the given pairs, and those that the circuit's plain gates put a CX on."""
+    runs = Circuit(circuit.width, _runs_in(circuit.operations))
+    return pairs_in(RowCircuit.of(runs).parts, given)
+
+
+def _inner_bodies(operation: Operation) -> list[Body]:
+    """Return the bodies that are lowered as they stand, like the circuit itself."""
+    if isinstance(operation, Conditional):
+        return [operation.then, operation.otherwise]
+    if isinstance(operation, Power) and float(operation.exponent).is_integer():
+        return [operation.body]
+    return []
+
+
+def _runs_in(body: Body) -> list[Operation]:
+    own: list[Operation] = [operation for operation in body if isinstance(operation, Run)]
+    return own + [run for operation in body for inner in _inner_bodies(operation) for run in _runs_in(inner)]
+
+
+def _count_constructed(body: Body) -> float:
+    """Count the operations that need a construction."""
+    count = 0.0
+    for operation in body:
+        if inner := _inner_bodies(operation):
+            count += sum(map(_count_constructed, inner)) * abs(getattr(operation, "exponent", 1))
+        else:
+            count += not isinstance(operation, Run | Gate | Fence | Rounded)
+    return count
+
+
+class _Walk:
+    def __init__(self, circuit: Circuit, terms: Terms, share: float | None, negligible: float) -> None:
+        self._circuit = circuit
+        self._pool = Pool(circuit, terms.pairs)
+        self._chooser = Chooser(share, negligible, terms.borrows_for_pairs, terms.max_gates, terms.effort)
+        self._error = 0.0
+        self._size = 0
+
+    def result(self) -> RowCircuit:
+        operations = self._body(self._circuit.operations)
+        return RowCircuit.of(replace(self._circuit, operations=operations), self._error)
+
+    def _body(self, body: Body) -> list[Operation]:
+        builder = Builder()
+        for operation in body:
+            if isinstance(operation, Run) and self._chooser.borrows_for_pairs:
+                for gate in operation:
+                    self._add(builder, Phase(gate.qubits, *gate.angles) if gate.type is CP else gate)
+            else:
+                self._add(builder, operation)
+        return builder.operations
+
+    def _add(self, builder: Builder, operation: Operation) -> None:
+        match operation:
+            case Run() | Gate():
+                builder.add(operation)
+                self._grow(len(operation) if isinstance(operation, Run) else 1)
+            case Rounded(error):
+                self._error += error
+            case Conditional(condition=condition, then=then, otherwise=otherwise, line=line):
+                builder.add(Conditional.of(condition, self._body(then), self._body(otherwise), line))
+            case Fence():
+                builder.add(operation)
+                self._grow(1)
+                if isinstance(operation, Measurement):
+                    self._pool.note_measured(operation.qubits)
+            case Power(body, exponent) if float(exponent).is_integer():
+                self._add_repeated(builder, body, int(exponent))
+            case _:
+                run, rounded = self._chooser.operation(operation, self._pool.spare_for(operation.qubits))
+                self._add(builder, run)
+                self._add(builder, rounded)
+
+    def _add_repeated(self, builder: Builder, body: Body, exponent: int) -> None:
+        error_before = self._error
+        size_before = self._size
+        once = self._body(body)
+        self._error += (self._error - error_before) * (abs(exponent) - 1)
+        self._grow((self._size - size_before) * (abs(exponent) - 1))
+        match once:
+            case [Run() as run]:
+                builder.add((run if exponent > 0 else run.inverse()).repeated(abs(exponent)))
+            case [_, *_]:
+                builder.extend(once * exponent)
+
+    def _grow(self, gates: int) -> None:
+        """Count gates before they are made. A few of the table's, such as phases, leave no row, hence the slack."""
+        self._size += gates
+        self._chooser.check_size(self._size / 2)

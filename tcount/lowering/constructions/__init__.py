@@ -1,0 +1,1 @@
+"""One construction in each file. `registry.py` says what a construction is."""

@@ -1,0 +1,37 @@
+"""A narrow body under controls, in its eigenbasis, where only the eigenvalues need the controls.
+
+See Shende, Bullock and Markov, arXiv:quant-ph/0406176, theorem 12.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from tcount.circuits.linear_algebra import NOISE, adjoint, eigenphases
+from tcount.circuits.operations import (
+    WIDEST_MATRIX,
+    Body,
+    Controlled,
+    Diagonal,
+    Matrix,
+    Power,
+    Rounded,
+    qubits_of,
+    singly,
+)
+from tcount.circuits.unitaries import Undetermined, matrix_of
+from tcount.lowering.primitives import Conjugation
+from tcount.lowering.registry import Site, construction
+
+
+@construction(Controlled)
+def eigenvalues_alone(operation: Controlled, site: Site) -> Iterator[Body]:
+    qubits = qubits_of(operation.body)
+    parts = list(singly(operation.body))
+    # Changing the basis takes about as many rotations as the matrix has entries.
+    is_long = any(isinstance(part, Matrix | Power) for part in parts) or 4 * len(parts) > 4 ** len(qubits)
+    if not 2 <= len(qubits) <= WIDEST_MATRIX or not is_long:
+        return
+    with suppress(Undetermined):
+        phases, vectors = eigenphases(matrix_of(parts, qubits))
+        diagonal = Controlled.by(operation.controls, Diagonal(qubits, phases))
+        yield [Conjugation([Matrix(qubits, adjoint(vectors))], [diagonal]), Rounded(NOISE * len(phases))]

@@ -1,0 +1,74 @@
+"""The pool that hands out spare qubits."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import islice
+
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.operations import Body, Conditional, Power
+from tcount.circuits.runs import Run
+
+# With this many borrowed qubits, every gate that can be exact is.
+ENOUGH_TO_BE_EXACT = 3
+
+
+class Pool:
+    """It knows which qubits can be borrowed at each point, as the lowering goes through a circuit."""
+
+    def __init__(self, circuit: Circuit, pairs: Collection[tuple[int, int]] | None) -> None:
+        """With `pairs`, only those qubits are coupled."""
+        self._circuit = circuit
+        self._pairs = pairs
+        self._measured: set[int] = set()
+
+    def note_measured(self, qubits: Collection[int]) -> None:
+        """A measurement may be a qubit's last operation, which hardware can demand. So it is lent only at need."""
+        self._measured.update(qubits)
+
+    def spare_for(self, qubits: Collection[int]) -> tuple[int, ...]:
+        """Return as many other qubits as any construction on these can use."""
+        own = set(qubits)
+        candidates = self._candidates(own)
+        spare = list(islice((qubit for qubit in candidates if qubit not in self._measured), most_spare(own)))
+        if len(spare) < ENOUGH_TO_BE_EXACT:
+            measured = (qubit for qubit in self._candidates(own) if qubit in self._measured)
+            spare += islice(measured, ENOUGH_TO_BE_EXACT - len(spare))
+        return tuple(spare)
+
+    def _candidates(self, own: set[int]) -> Iterator[int]:
+        """Yield the other qubits. If couplings count, each is coupled to all of these and to those before it."""
+        joined = set(own)
+        for qubit in self._least_used_first:
+            if qubit not in own and (self._pairs is None or joined <= self._neighbours[qubit]):
+                joined.add(qubit)
+                yield qubit
+
+    @cached_property
+    def _least_used_first(self) -> list[int]:
+        """Borrowing a busy qubit would add depth, and stand between rotations that could merge."""
+        uses = Counter(_operands(self._circuit.operations))
+        return sorted(set(range(self._circuit.width)) - self._circuit.reserved, key=lambda qubit: (uses[qubit], qubit))
+
+    @cached_property
+    def _neighbours(self) -> defaultdict[int, set[int]]:
+        neighbours = defaultdict(set)
+        for first, second in self._pairs or ():
+            neighbours[first].add(second)
+            neighbours[second].add(first)
+        return neighbours
+
+
+def most_spare(qubits: Collection[int]) -> int:
+    """Return how many spare qubits a construction on these can use."""
+    return len(qubits) + ENOUGH_TO_BE_EXACT
+
+
+def _operands(body: Body) -> Iterator[int]:
+    for operation in body:
+        if isinstance(operation, Conditional):
+            yield from _operands([*operation.then, *operation.otherwise])
+        elif isinstance(operation, Power):
+            yield from _operands(operation.body)
+        else:
+            yield from operation.operands if isinstance(operation, Run) else operation.qubits

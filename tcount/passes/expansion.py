@@ -1,0 +1,123 @@
+"""Runs of table gates as rows of elementary gates, and back. Both ways take a few array operations for the lot."""
+
+from array import array
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tcount.circuits.gates import BY_NAME, GPHASE, TABLE, Gate, GateType
+from tcount.circuits.runs import Run
+from tcount.engine.circuits.rows import CX, IS_GATE, IS_ROTATION, NAMES, PHASE, ROW, Rows, kind_table
+from tcount.engine.machine.jit import Floats, Ints
+
+_KINDS = {BY_NAME[name]: kind for kind, name in enumerate(NAMES)} | {GPHASE: PHASE}
+_TYPE_OF_KIND = kind_table({kind: row.number for row, kind in _KINDS.items()}).astype(np.uint8)
+WIDTHS = np.array([row.width for row in TABLE])
+PARAMETERS = np.array([row.parameters for row in TABLE])
+
+
+class _Templates(NamedTuple):
+    """The rows of every gate of the table, one gate after another."""
+
+    rows: Rows
+    """Their qubits count among the gate's own, and their angles are the constant terms."""
+    weights: Floats
+    """For each parameter and row, the factor by which it enters the angle."""
+    firsts: Ints
+    lengths: Ints
+
+
+def elementary(gate: Gate) -> Iterator[Gate]:
+    """Yield the elementary gates that the definitions lead to."""
+    if gate.type.definition is None:
+        yield gate
+    else:
+        for part in gate.parts():
+            yield from elementary(part)
+
+
+@cache
+def _templates() -> _Templates:
+    rows, weights, lengths = [], [], []
+    for row in TABLE:
+        # An angle is linear in the parameters. So with i for one of them, its imaginary part is that one's factor.
+        probes = [_probed(row, parameter) for parameter in range(PARAMETERS.max())]
+        lengths.append(len(probes[0]))
+        for gates in zip(*probes, strict=True):
+            angles = [complex(*gate.angles) for gate in gates]
+            qubit, target = [*gates[0].qubits, -1, -1][:2]
+            rows.append((_KINDS[gates[0].type], qubit, target, -1, angles[0].real))
+            weights.append([angle.imag for angle in angles])
+    return _Templates(np.array(rows, ROW), np.array(weights).T.copy(), np.cumsum([0, *lengths[:-1]]), np.array(lengths))
+
+
+def _probed(row: GateType, parameter: int) -> list[Gate]:
+    return list(elementary(row(*range(row.width), *(1j * (n == parameter) for n in range(row.parameters)))))
+
+
+def starts_of(counts: Ints) -> Ints:
+    """Return where each of a series of stretches with these lengths starts, and then where the last one ends."""
+    starts = np.zeros(len(counts) + 1, np.int64)
+    np.cumsum(counts, out=starts[1:])
+    return starts
+
+
+def expanded(run: Run) -> tuple[Rows, Ints]:
+    """Return the rows of a run, and where each gate's rows start."""
+    templates = _templates()
+    types = np.frombuffer(run.types, np.uint8).astype(np.intp)
+    lengths = templates.lengths[types]
+    starts = starts_of(lengths)
+    sources = np.arange(starts[-1]) + np.repeat(templates.firsts[types] - starts[:-1], lengths)
+    rows = templates.rows.take(sources)
+
+    # A row that has no such qubit takes the -1 in front.
+    operands = np.concatenate([[-1], np.frombuffer(run.operands, np.intc)], dtype=np.int32)
+    first_operands = np.repeat(starts_of(WIDTHS[types])[:-1] + 1, lengths)
+    for field in ("qubit", "target"):
+        rows[field] = operands.take((first_operands + rows[field]) * (rows[field] >= 0))
+
+    if run.angles:
+        counts = PARAMETERS[types]
+        angles = _within_two_turns(np.frombuffer(run.angles))
+        first_angles = np.repeat(starts_of(counts)[:-1], lengths)
+        for parameter in range(counts.max()):
+            rows["angle"] += templates.weights[parameter][sources] * angles.take(first_angles + parameter, mode="clip")
+    return rows, starts
+
+
+def _within_two_turns(angles: Floats) -> Floats:
+    """Reduce large angles first, as a sum of them would lose digits."""
+    is_large = np.abs(angles) > 4 * np.pi
+    if not is_large.any():
+        return angles
+    return np.where(is_large, 2 * np.arctan2(np.sin(angles / 2), np.cos(angles / 2)), angles)
+
+
+def runs_of(rows: Rows, cuts: Any) -> list[Run]:
+    """Return the gates among the rows as runs, of which a new one starts at each of the places in `cuts`."""
+    kinds = rows["kind"].astype(np.intp)
+    is_gate = IS_GATE[kinds]
+    is_rotation = IS_ROTATION[kinds]
+    qubits = np.empty((len(rows), 2), np.intc)
+    qubits[:, 0] = np.where(is_gate, rows["qubit"], -1)
+    qubits[:, 1] = rows["target"]
+    whole = Run(
+        array("B", _TYPE_OF_KIND[kinds.compress(is_gate)].tobytes()),
+        array("i", qubits.compress(qubits.ravel() >= 0).tobytes()),
+        array("d", rows["angle"].compress(is_rotation).tobytes()),
+    )
+    if not len(cuts):
+        return [whole]
+    bounds = [0, *cuts, len(rows)]
+    gates, pairs, angles = (starts_of(flags)[bounds].tolist() for flags in (is_gate, kinds == CX, is_rotation))
+    return [
+        Run(
+            whole.types[gates[n] : gates[n + 1]],
+            whole.operands[gates[n] + pairs[n] : gates[n + 1] + pairs[n + 1]],
+            whole.angles[angles[n] : angles[n + 1]],
+        )
+        for n in range(len(bounds) - 1)
+    ]

@@ -1,0 +1,207 @@
+"""Qiskit's circuits and operations in the circuit model."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlFlowOp,
+    ControlModifier,
+    ParameterExpression,
+    PowerModifier,
+)
+from qiskit.circuit.library import Isometry, MCMTGate, PauliEvolutionGate, PermutationGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
+from qiskit.transpiler.passes import HighLevelSynthesis
+
+from tcount.circuits.circuit import Builder, Circuit
+from tcount.circuits.gates import BY_NAME, GPHASE, Gate, within_two_turns
+from tcount.circuits.operations import (
+    WIDEST_MATRIX,
+    Barrier,
+    Body,
+    Carried,
+    Choice,
+    Controlled,
+    Holds,
+    Measurement,
+    Operation,
+    Reset,
+    is_unitary,
+    power_of,
+)
+from tcount.circuits.unitaries import equal_form, given_matrix
+from tcount.errors import InvalidRequest, quoted
+from tcount.lowering.inspection import holds_of
+from tcount.qiskit.arithmetic import is_arithmetic, offered_circuits
+from tcount.qiskit.controls import follows_its_base, values_of
+from tcount.qiskit.numbers import from_numbers
+from tcount.qiskit.writer import STANDARD, Source
+
+_WIDE_EVOLUTION = "A wide PauliEvolutionGate counts as its product formula, which is not exact."
+_EXACT_EVOLUTION = (
+    "A PauliEvolutionGate counts as the exact exponential, which takes many more T gates than its product formula. "
+    "Pass evolution='formula' for that."
+)
+
+
+def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
+    """For `synthesize`: return the object's matrix, and its gates if it is a circuit."""
+    if (width := getattr(value, "num_qubits", 2)) not in (1, 2):
+        raise InvalidRequest(f"The {type(value).__name__} acts on {width} qubits, and synthesis takes one or two.")
+    try:
+        matrix = Operator(value).data
+    except (QiskitError, TypeError) as error:
+        raise InvalidRequest(f"The {type(value).__name__} has no unitary: {error}") from None
+    return matrix, Circuit(2, Reader(warns=False).body(value, (0, 1))) if isinstance(value, QuantumCircuit) else None
+
+
+@dataclass(frozen=True)
+class Reader:
+    evolution: str = "exact"
+    warns: bool = True
+
+    def body(self, circuit: Any, qubits: Sequence[int], bits: Sequence[int] = ()) -> Body:
+        """Read a circuit whose qubits and bits have these numbers."""
+        builder = Builder()
+        if _is_unbound(circuit.global_phase):
+            phase = STANDARD["global_phase"].base_class(circuit.global_phase)
+            builder.add(Carried((), Holds.NOTHING, "a phase with a parameter", source=Source(phase)))
+        elif circuit.global_phase:
+            builder.add(GPHASE(float(circuit.global_phase)))
+        numbers = dict(zip(circuit.qubits, qubits, strict=False)) | dict(zip(circuit.clbits, bits, strict=False))
+        for instruction in circuit.data:
+            own_qubits = tuple([numbers[qubit] for qubit in instruction.qubits])
+            own_bits = tuple([numbers[bit] for bit in instruction.clbits])
+            builder.extend(self.operations(instruction.operation, own_qubits, own_bits))
+        return builder.operations
+
+    def operations(self, operation: Any, qubits: tuple[int, ...], bits: tuple[int, ...] = ()) -> Body:
+        name = operation.name
+        is_standard = name in STANDARD and isinstance(operation, STANDARD[name].base_class)
+        if not bits and not any(map(_is_unbound, getattr(operation, "params", ()))):
+            if is_standard and (row := BY_NAME.get("gphase" if name == "global_phase" else name)):
+                return [Gate(row, qubits, tuple(map(float, operation.params)))]
+            if (body := self._gate(operation, qubits, is_standard)) is not None:
+                return body
+        source = Source(operation, bits)
+        if name == "barrier":
+            return [Barrier(qubits, source=source)]
+        if is_standard and name in ("measure", "reset"):
+            return [Measurement(qubits, bits, source=source) if bits else Reset(qubits, source=source)]
+        if isinstance(operation, ControlFlowOp):
+            holds = holds_of([part for block in operation.blocks for part in self.body(block, qubits, bits)])
+        else:
+            is_idle = name in ("delay", "store", "break_loop", "continue_loop", "pauli_product_measurement")
+            holds = Holds.NOTHING if is_idle else Holds.ROTATIONS
+        return [Carried(qubits, holds, f"the operation {quoted(name)}", source=source)]
+
+    def _gate(self, operation: Any, qubits: tuple[int, ...], is_standard: bool) -> Body | None:
+        """Return None if it is not made of gates that we know."""
+        if isinstance(operation, ControlFlowOp) or operation.name in ("barrier", "reset", "delay", "store"):
+            return None
+        if isinstance(operation, AnnotatedOperation):
+            return self._annotated(operation, qubits)
+        if follows_its_base(operation):
+            return self._controlled(operation, qubits)
+        if is_standard:
+            if any(abs(angle) > 13 for angle in operation.params):
+                operation = operation.base_class(*(within_two_turns(float(angle)) for angle in operation.params))
+            return self.body(operation.definition, qubits)
+        if (body := from_numbers(operation, qubits)) is not None:
+            return body
+        if is_arithmetic(operation):
+            return [self._arithmetic(operation, qubits)]
+        parts = _parts_of(operation)
+        return self._checked(operation, None if parts is None else self.body(parts, qubits), qubits)
+
+    def _annotated(self, operation: Any, qubits: tuple[int, ...]) -> Body | None:
+        """Each control that is added goes in front."""
+        first = len(qubits) - operation.base_op.num_qubits
+        body = self.operations(operation.base_op, qubits[first:])
+        if not is_unitary(body):
+            return None
+        for modifier in operation.modifiers:
+            modified: Operation | None
+            if isinstance(modifier, ControlModifier):
+                first -= modifier.num_ctrl_qubits
+                modified = Controlled(qubits[first : first + modifier.num_ctrl_qubits], values_of(modifier), body)
+            else:
+                modified = power_of(body, float(modifier.power) if isinstance(modifier, PowerModifier) else -1)
+            if modified is None:
+                return None
+            body = [modified]
+        return body
+
+    def _controlled(self, gate: Any, qubits: tuple[int, ...]) -> Body | None:
+        controls, targets = qubits[: gate.num_ctrl_qubits], qubits[gate.num_ctrl_qubits :]
+        groups = [(target,) for target in targets] if isinstance(gate, MCMTGate) else [targets]
+        body = [part for group in groups for part in self.operations(gate.base_gate, group)]
+        return [Controlled(controls, values_of(gate), body)] if is_unitary(body) else None
+
+    def _arithmetic(self, gate: Any, qubits: tuple[int, ...]) -> Choice:
+        def forms(spare: Sequence[int]) -> Iterator[Body]:
+            return (self.body(circuit, qubits) for circuit in offered_circuits(gate) if circuit != gate.definition)
+
+        settings = [getattr(gate, name, None) for name in ("num_state_qubits", "value", "geq")]
+        return Choice(qubits, self.body(gate.definition, qubits), forms, True, (gate.name, len(qubits), *settings))
+
+    def _checked(self, operation: Any, parts: Body | None, qubits: tuple[int, ...]) -> Body | None:
+        """Return the parts of an operation, or its own matrix if it has one and they are not equal to it."""
+        is_evolution = isinstance(operation, PauliEvolutionGate)
+        if is_evolution and self.evolution == "formula":
+            return parts
+        if len(qubits) > WIDEST_MATRIX:
+            if is_evolution and not _commutes(operation.operator):
+                self._warn(_WIDE_EVOLUTION)
+            return parts
+        if (columns := _own_columns(operation)) is None:
+            return parts
+        if parts is not None and is_unitary(parts) and (form := equal_form(parts, columns, qubits[::-1])):
+            return form
+        if is_evolution:
+            self._warn(_EXACT_EVOLUTION)
+        # An isometry is completed by any orthonormal columns.
+        return given_matrix(qubits[::-1], np.hstack([columns, np.linalg.svd(columns)[0][:, columns.shape[1] :]]))
+
+    def _warn(self, message: str) -> None:
+        if self.warns:
+            warnings.warn(message, stacklevel=2)
+
+
+def _is_unbound(value: Any) -> bool:
+    """Qiskit's own `is_parameterized` overlooks the angles of controlled gates."""
+    return isinstance(value, ParameterExpression) and bool(value.parameters)
+
+
+def _parts_of(operation: Any) -> Any:
+    if not isinstance(operation, Clifford | PermutationGate):
+        return getattr(operation, "definition", None)
+    holder = QuantumCircuit(operation.num_qubits)
+    holder.append(operation, holder.qubits)
+    return HighLevelSynthesis(qubits_initially_zero=False)(holder)
+
+
+def _own_columns(operation: Any) -> Any:
+    """Return the matrix of an operation that means more than its definition says, or an isometry's first columns."""
+    if isinstance(operation, Isometry) and operation.name == "isometry":
+        return operation.params[0] if len(operation.params[0]) == 2**operation.num_qubits else None
+    try:
+        if hasattr(operation, "__array__") or isinstance(operation, Clifford | PauliEvolutionGate):
+            return Operator(operation).data
+    except (QiskitError, TypeError):
+        pass
+    return None
+
+
+def _commutes(operator: Any) -> bool:
+    parts = operator if isinstance(operator, list) else [operator]
+    if not all(isinstance(part, SparsePauliOp) for part in parts):
+        return False
+    return all(p.commutes(q) for p, q in combinations([pauli for part in parts for pauli in part.paulis], 2))

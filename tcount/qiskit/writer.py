@@ -1,0 +1,86 @@
+"""A lowered circuit as Qiskit's instructions."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import Barrier, CircuitInstruction, Clbit, IfElseOp, Qubit
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from tcount.circuits import operations
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.operations import Body, Carried, Condition, Conditional, Fence, Measurement, Reset
+from tcount.circuits.runs import Run
+from tcount.errors import InvalidRequest
+
+STANDARD = get_standard_gate_name_mapping()
+
+
+class Source(NamedTuple):
+    """An operation of Qiskit's that is passed on, and the numbers of its bits."""
+
+    operation: Any
+    bits: tuple[int, ...] = ()
+
+
+def to_qiskit(circuit: Circuit, phase: float) -> Any:
+    """Return a `QuantumCircuit` with the same registers."""
+    result = QuantumCircuit(global_phase=phase)
+    for name, size, _ in circuit.quantum:
+        result.add_register(QuantumRegister(size or 1, name))
+    if not circuit.quantum:
+        result.add_register(QuantumRegister(circuit.width, "q"))
+    for name, size, _ in circuit.classical:
+        result.add_register(ClassicalRegister(size or 1, name))
+    for instruction in Writer(result.qubits, result.clbits, result.cregs).instructions(circuit.operations):
+        result.append(instruction, copy=False)
+    return result
+
+
+class Writer(NamedTuple):
+    qubits: Sequence[Qubit]
+    bits: Sequence[Clbit]
+    registers: Sequence[ClassicalRegister]
+
+    def instructions(self, body: Body) -> Iterator[Any]:
+        for operation in body:
+            if isinstance(operation, Run):
+                for row, qubits, angles in operation:
+                    gate = STANDARD[row.name].base_class(*angles) if angles else STANDARD[row.name]
+                    yield CircuitInstruction(gate, [self.qubits[qubit] for qubit in qubits])
+            else:
+                assert isinstance(operation, Fence)
+                yield from self._fence(operation)
+
+    def _fence(self, fence: Fence) -> Iterator[Any]:
+        qubits = [self.qubits[qubit] for qubit in fence.qubits]
+        match fence:
+            case Fence(source=Source(operation, bits)):
+                yield CircuitInstruction(operation, qubits, [self.bits[bit] for bit in bits])
+            case Measurement(bits=bits):
+                for qubit, bit in zip(qubits, bits, strict=True):
+                    yield CircuitInstruction(STANDARD["measure"], [qubit], [self.bits[bit]])
+            case Reset():
+                yield from (CircuitInstruction(STANDARD["reset"], [qubit]) for qubit in qubits)
+            case operations.Barrier():
+                yield CircuitInstruction(Barrier(len(qubits)), qubits)
+            case Conditional(condition=Condition() as condition):
+                yield self._if_else(fence, condition, qubits)
+            case _:
+                what = fence.what if isinstance(fence, Carried) else "a condition that is kept as text"
+                raise InvalidRequest(f"The circuit has {what}, which cannot be given to Qiskit. Use its `qasm`.")
+
+    def _if_else(self, conditional: Conditional, condition: Condition, qubits: list[Any]) -> Any:
+        tested = [self.bits[bit] for bit in condition.bits]
+        bodies = [conditional.then, conditional.otherwise][:: 1 if condition.is_equal else -1]
+        inner = [list(self.instructions(body)) for body in bodies]
+        bits = list(dict.fromkeys([*tested, *(bit for body in inner for part in body for bit in part.clbits)]))
+        blocks = [QuantumCircuit(qubits, bits) for _ in inner]
+        for block, instructions in zip(blocks, inner, strict=True):
+            for register in self.registers if any(part.name == "if_else" for part in instructions) else ():
+                if set(register) <= set(bits):
+                    block.add_register(register)
+            for instruction in instructions:
+                block.append(instruction, copy=False)
+        subject = tested[0] if len(tested) == 1 else next(own for own in self.registers if list(own) == tested)
+        return CircuitInstruction(IfElseOp((subject, condition.value), blocks[0], blocks[1] or None), qubits, bits)
