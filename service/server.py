@@ -17,6 +17,8 @@ _LAST_SECONDS = 10
 def serve(settings: ServiceSettings) -> None:
     # Uvicorn raises the signal again once it has shut down. Exiting normally then lets the folder be removed.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    # If the supervisor is cut short, Python's resource tracker frees its semaphores, which needs no warning.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     metrics = tempfile.TemporaryDirectory(prefix="tcount-metrics-")
     with metrics as folder, if_cut_short(metrics.cleanup):
         os.environ.update(settings.as_environment(), PROMETHEUS_MULTIPROC_DIR=folder)

@@ -10,7 +10,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -130,9 +130,14 @@ def _run_folder(path: Path, parent: Path | None) -> Iterator[Path]:
     parent.mkdir(parents=True, exist_ok=True)
     for stale in parent.glob(prefix + "*"):
         shutil.rmtree(stale, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=prefix, dir=parent, ignore_cleanup_errors=True) as folder:
+    folder = Path(tempfile.mkdtemp(prefix=prefix, dir=parent))
+    try:
         shutil.copymode(parent, folder)
-        yield Path(folder)
+        yield folder
+    finally:
+        with suppress(OSError):  # Tasks that outlast Ctrl-C cannot add files to it under another name.
+            folder = folder.rename(f"{folder}-ended")
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _existing(table: Table, options: Options) -> Manifest:

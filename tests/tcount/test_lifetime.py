@@ -135,6 +135,7 @@ def test_ctrl_c_ends_a_server_whatever_the_grace_period(tmp_path, workers):
         server.process.send_signal(signal.SIGINT)
         assert server.process.wait(60) == 130
         wait_for(lambda: have_ended(children))
+    assert "Warning" not in server.log.read_text()
 
 
 def test_the_tests_can_interrupt_a_child_although_they_run_in_the_background():
