@@ -38,7 +38,7 @@ class Request(NamedTuple):
     """The seconds that it took, which count towards the time limit."""
 
     def effort(self, resources: Resources, stop: threading.Event | None) -> Effort:
-        resources.require(*rooms_for_circuits(approximates=self.options.epsilon is not None))
+        resources.require(*rooms_for_circuits(self.options))
         return resources.effort(max(self.options.seconds - self.reading, 0), stop)
 
 

@@ -21,7 +21,7 @@ from tcount.jobs.exact import Answer, Problem
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources, table_errors
 from tcount.jobs.targets import read_either
-from tcount.jobs.warming import APPROXIMATION, LOOKUPS, SEARCH
+from tcount.jobs.warming import APPROXIMATION, LOOKUPS, PAULI_FORM, SEARCH
 from tcount.matrices.identification import exact_matrix, not_clifford_t, not_exact
 from tcount.matrices.rounding import unitary_and_room, unitary_within
 from tcount.results import Result
@@ -56,6 +56,8 @@ def identified(
     """Bad input is refused here."""
     options.check(resources.settings)
     resources.require(LOOKUPS)
+    if options.form == "pauli":
+        resources.require(PAULI_FORM)
     started = time.perf_counter()
     request = Request(read_either(unitary, qasm, options, resources.settings, stop), options, started)
     return Pending(request, _identity(request), None)

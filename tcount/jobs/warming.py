@@ -22,6 +22,7 @@ from tcount.engine.machine.effort import Effort
 from tcount.engine.search.attempts import exhaust
 from tcount.engine.search.memo import copy_entries, new_memo
 from tcount.jobs.compilers import Room
+from tcount.jobs.options import Options
 
 _WORD = Word(np.array([0, 1], np.uint8))
 
@@ -84,6 +85,12 @@ def _warm_blocks() -> None:
     warm_circuits(True)
 
 
+def _warm_pauli_form() -> None:
+    from tcount.passes.pauli_form import two_qubit_form_of
+
+    two_qubit_form_of(circuit_of(_WORD), 0.0)
+
+
 def _warm_orders() -> None:
     from tcount.engine.costs.orders import warm_orders
 
@@ -97,10 +104,15 @@ DISTANCE = Room("distances", _warm_distance)
 CIRCUITS = Room("wide circuits", _warm_circuits)
 APPROXIMATION = Room("approximation", _warm_approximation)
 BLOCKS = Room("wide circuits with rotations", _warm_blocks)
+PAULI_FORM = Room("the Pauli form", _warm_pauli_form)
 ORDERS = Room("the CX count and the T-depth", _warm_orders)
 
-ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, ORDERS)
+ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, PAULI_FORM, ORDERS)
 
 
-def rooms_for_circuits(*, approximates: bool) -> tuple[Room, ...]:
-    return (SEARCH, APPROXIMATION, BLOCKS) if approximates else (SEARCH, CIRCUITS)
+def rooms_for_circuits(options: Options) -> list[Room]:
+    """Choose the rooms that a request for a wide circuit needs."""
+    rooms = [SEARCH, CIRCUITS] if options.epsilon is None else [SEARCH, APPROXIMATION, BLOCKS]
+    if options.form == "pauli":
+        rooms.append(PAULI_FORM)
+    return rooms

@@ -17,6 +17,7 @@ from processes import TCOUNT, compilers_of, have_ended, serving, started, wait_f
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import cache_folder, taking_turns
 from tcount.jobs.compilers import require
+from tcount.jobs.options import Options
 from tcount.jobs.warming import rooms_for_circuits
 from tcount.passes.blocks import Block, within_error
 
@@ -68,7 +69,7 @@ def test_ctrl_c_ends_a_command_whose_kernel_never_returns_and_tears_nothing(tmp_
 
 
 def test_ctrl_c_ends_the_approximation_of_many_gates(tmp_path):
-    require(*rooms_for_circuits(approximates=True))
+    require(*rooms_for_circuits(Options(epsilon=1e-8)))
     (tmp_path / "in.qasm").write_text(random_gates(4000))
     command = [*TCOUNT, "optimize", tmp_path / "in.qasm", "--epsilon", 1e-8, "-o", tmp_path / "out.qasm"]
     with started(command, stderr=subprocess.PIPE) as process:
