@@ -18,6 +18,7 @@ NAMES = (
     "reading",
     "mixtures",
     "costs",
+    "library",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

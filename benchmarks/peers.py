@@ -36,6 +36,19 @@ def qiskit_with_error(target: Any, error: float) -> Any:
     return manager.run(_as_circuit(target))
 
 
+def qiskit_t_count(circuit: Any, error: float) -> int:
+    """Run Qiskit's pipeline for qubits in any state, with the error shared equally among the rotations that it finds."""
+    from qiskit.transpiler import generate_preset_clifford_t_pass_manager
+
+    options = {"qubits_initially_zero": False, "seed_transpiler": 0}
+    lowered = transpile(circuit, basis_gates=[*CLIFFORD_T, "rz"], **options)
+    angles = np.array([part.params[0] for part in lowered if part.name == "rz"]) / (np.pi / 4)
+    rotations = np.count_nonzero(np.abs(angles - np.rint(angles)) > 1e-9)
+    config = {"rz_synthesis_error": error / max(rotations, 1), "rz_cache_error": 0.0}
+    manager = generate_preset_clifford_t_pass_manager(basis_gates=CLIFFORD_T, rz_synthesis_config=config, **options)
+    return t_and_cx(manager.run(circuit))[0]
+
+
 def t_and_cx(circuit: Any) -> tuple[int, int]:
     counts = circuit.count_ops()
     return counts.get("t", 0) + counts.get("tdg", 0), counts.get("cx", 0)

@@ -109,7 +109,9 @@ class Reader:
             return [Controlled.by(qubits[:1], SWAP(*qubits[1:]))]
         if isinstance(gate, _DIAGONALS):
             return [Diagonal(qubits, np.angle(np.exp(1j * np.array(gate.diag_angles_radians, float))))]
-        if isinstance(operation.untagged, cirq.PauliStringPhasor):
+        if isinstance(operation.untagged, cirq.PauliStringPhasor) and len(operation.untagged.pauli_string) == len(
+            qubits
+        ):
             return self._phasor(operation.untagged)
         if isinstance(gate, cirq.ControlledGate):
             body = self.body([gate.sub_gate.on(*operation.qubits[gate.num_controls() :])])

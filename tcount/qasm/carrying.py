@@ -16,6 +16,7 @@ from tcount.qasm.calls import Caller
 from tcount.qasm.declarations import WORD, Declarations
 from tcount.qasm.definitions import gate_named, resolve
 from tcount.qasm.faults import Invalid, Unknowable, blaming
+from tcount.qasm.operands import selection
 from tcount.qasm.program import Verbatim, name_of, register_of
 from tcount.qasm.scopes import Binding, Scope, Selection, Variable
 
@@ -70,14 +71,19 @@ def text_of(node: ast.Node, declared: Declarations, scope: Scope) -> str:
         raise Unknowable("a name inside it hides another")
     node = deepcopy(node)
     parts = list(openqasm.walk(node))
-    called = {id(part.name) for part in parts if isinstance(part, ast.GateCall | ast.FunctionCall)}
     for part in parts:
         target = getattr(part, "target", None) if isinstance(part, ast.Assignment | ast.MeasureStatement) else None
         name = target.name if isinstance(target, ast.IndexedIdentifier) else target
         if name and name.name in scope.locals and not isinstance(scope.locals[name.name], Variable | Selection):
             raise Unknowable(f"{quoted(name.name)} is assigned to")
+    done = {id(part.name) for part in parts if isinstance(part, ast.GateCall | ast.FunctionCall)}
     for part in parts:
-        if isinstance(part, ast.Identifier) and part.name in scope.locals and id(part) not in called:
+        if isinstance(part, ast.IndexedIdentifier) and isinstance(whole := scope.locals.get(part.name.name), Selection):
+            with suppress(Invalid):
+                part.name.name = _text_for(selection(part, scope.with_locals(own), whole.kind), declared)
+                part.indices = []
+                done.add(id(part.name))
+        elif isinstance(part, ast.Identifier) and part.name in scope.locals and id(part) not in done:
             part.name = _text_for(scope.locals[part.name], declared)
     return str(openqasm.dumps(node)).strip()
 
@@ -96,7 +102,10 @@ def _text_for(binding: Binding, declared: Declarations) -> str:
         raise Unknowable("an argument is not part of one register")
     if list(binding.numbers) == list(register.numbers):
         return register.name
-    return f"{register.name}[{{{', '.join(str(number - register.first) for number in binding.numbers)}}}]"
+    indices = [number - register.first for number in binding.numbers]
+    if indices == list(range(indices[0], indices[-1] + 1)):
+        return f"{register.name}[{indices[0]}:{indices[-1]}]"
+    return f"{register.name}[{{{', '.join(map(str, indices))}}}]"
 
 
 def _with_own_names(node: ast.Node, scope: Scope) -> Scope:

@@ -39,7 +39,7 @@ from tcount.circuits.operations import (
 from tcount.circuits.unitaries import equal_form, given_matrix
 from tcount.errors import InvalidRequest, quoted
 from tcount.lowering.inspection import holds_of
-from tcount.qiskit.arithmetic import is_arithmetic, offered_circuits
+from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits
 from tcount.qiskit.controls import follows_its_base, values_of
 from tcount.qiskit.numbers import from_numbers
 from tcount.qiskit.writer import STANDARD, Source
@@ -116,7 +116,7 @@ class Reader:
             return self.body(operation.definition, qubits)
         if (body := from_numbers(operation, qubits)) is not None:
             return body
-        if is_arithmetic(operation):
+        if has_offered_circuits(operation):
             return [self._arithmetic(operation, qubits)]
         parts = _parts_of(operation)
         return self._checked(operation, None if parts is None else self.body(parts, qubits), qubits)
@@ -149,8 +149,8 @@ class Reader:
         def forms(spare: Sequence[int]) -> Iterator[Body]:
             return (self.body(circuit, qubits) for circuit in offered_circuits(gate) if circuit != gate.definition)
 
-        settings = [getattr(gate, name, None) for name in ("num_state_qubits", "value", "geq")]
-        return Choice(qubits, self.body(gate.definition, qubits), forms, True, (gate.name, len(qubits), *settings))
+        key = gate.name, len(qubits), gate.num_state_qubits
+        return Choice(qubits, self.body(gate.definition, qubits), forms, is_trusted=True, key=key)
 
     def _checked(self, operation: Any, parts: Body | None, qubits: tuple[int, ...]) -> Body | None:
         """Return the parts of an operation, or its own matrix if it has one and they are not equal to it."""

@@ -75,6 +75,8 @@ def test_version_2s_include_files_up_to_a_phase(package, path):
     text = own + re.sub(r"opaque[^;]*;", "", text)
     if own:  # Version 2 has no capitals in its names, and this file has its own U and CX.
         text = re.sub(r"\b(U|CX|Rz|U1q|ZZ|RZZ)\b", lambda match: f"their_{match[1]}", text).replace("builtin_", "")
+        (early,) = re.findall(r"gate cu\(.*?\}", text, re.DOTALL)  # It uses gates that are defined after it.
+        text = text.replace(early, "") + early
     assert len(gates) > 35
     for name, parameters, width in gates:
         statement = f"qreg q[{width}]; {call(name, parameters, width)}"

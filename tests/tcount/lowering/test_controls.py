@@ -3,7 +3,6 @@ import cmath
 import cirq
 import numpy as np
 import pytest
-import sparse
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit.library import MCPhaseGate, MCXGate
 from qiskit.quantum_info import Operator
@@ -11,9 +10,16 @@ from qiskit.transpiler import PassManager
 from scipy.linalg import schur
 
 import oracle
+import sparse
 import tcount
 from oracle import HEADER
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.gates import GPHASE
+from tcount.circuits.operations import Controlled
 from tcount.cirq import optimize_t_count
+from tcount.engine.circuits.rows import NAMES
+from tcount.engine.machine.effort import Effort
+from tcount.lowering.circuits import Terms, lowered
 from tcount.qiskit import TCountOptimization
 
 VERSION_3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -83,10 +89,10 @@ def test_a_definition_is_not_believed_for_its_name():
 
 
 def test_phases_on_wide_circuits_act_as_they_should(rng):
-    """The borrowed qubits start in random states, and must come back."""
-    for _ in range(30):
+    """The borrowed qubits start in random states, and must come back. Each that is used doubles the terms."""
+    for _ in range(16):
         width = int(rng.integers(20, 101))
-        qubits = rng.permutation(width)[: width - rng.choice([3, 4, 10, width // 2])].tolist()
+        qubits = rng.permutation(width)[: rng.choice([width - 3, width - 5, 7, 14])].tolist()
         gate, angle = [("z", np.pi), ("s", np.pi / 2), ("tdg", -np.pi / 4), ("p(3*pi/4)", 3 * np.pi / 4)][
             rng.integers(4)
         ]
@@ -98,14 +104,24 @@ def test_phases_on_wide_circuits_act_as_they_should(rng):
         )
 
 
-@pytest.mark.parametrize("idle", [0, 1, 2, 9])
-@pytest.mark.parametrize("width", [3, 4, 5, 7, 9, 13, 20, 31, 60])
+@pytest.mark.parametrize("idle", [0, 1, 2, 4])
+@pytest.mark.parametrize("width", [3, 4, 5, 7, 9, 13, 16])
 def test_any_phase_with_any_number_of_idle_qubits(rng, width, idle):
     angle = [np.pi, 0.7, -2.9][(width + idle) % 3]
     result = controlled(f"p({angle!r})", width - 1, idle)
     state = sparse.random_state(rng, width + idle, 4, ones=range(width))
     expected = sparse.apply(state, "mcp", range(width), angle)
     assert sparse.distance(sparse.final_state(result.qasm, state), expected) < 1e-11
+
+
+@pytest.mark.parametrize(("width", "idle"), [(20, 0), (31, 2), (100, 0)])
+def test_a_wide_phase_before_merging_makes_its_states_dense(rng, width, idle):
+    circuit = Circuit(width + idle, [Controlled.by(range(width), GPHASE(2.1))])
+    (rows,) = lowered(circuit, Terms(10**6, Effort(), epsilon=1e-3)).parts
+    state = after = sparse.random_state(rng, width + idle, 4, ones=range(width))
+    for kind, qubit, target, _, angle in rows.tolist():
+        after = sparse.apply(after, (*NAMES, "gphase")[kind], [q for q in (qubit, target) if q >= 0], angle)
+    assert sparse.distance(after, sparse.apply(state, "mcp", range(width), 2.1)) <= 1e-3 / 4
 
 
 @pytest.mark.parametrize(("width", "epsilon"), [(4, 0.05), (6, 0.2), (8, 0.4)])
@@ -116,7 +132,7 @@ def test_the_error_bounds_the_phases_that_are_dropped(width, epsilon):
 
 
 def test_many_negligible_phases_stay_within_epsilon():
-    body = "".join(f"p(0.002) a; h a; p(0.0021) a; h a;" for _ in range(10))  # noqa: F541
+    body = "p(0.002) a; h a; p(0.0021) a; h a;" * 10
     source = f"{VERSION_3}gate g a {{ {body} }} qubit[4] q; ctrl(3) @ g {operands(range(4))};"
     exact, result = tcount.optimize(source), tcount.optimize(source, epsilon=0.01)
     assert np.linalg.norm(matrix_of(result) - matrix_of(exact), 2) <= result.error + 1e-12 <= 0.01
@@ -235,10 +251,12 @@ def test_too_many_gates_after_lowering_are_refused():
         tcount.optimize(f"{VERSION_3}qubit[60] q; for int i in [1:5000] ctrl(50) @ x {operands(range(51))};")
 
 
-def test_a_wide_phase_of_qiskit_is_exact_up_to_rotations(rng):
+def test_a_tiny_phase_under_many_controls_is_kept():
     circuit = QuantumCircuit(12)
     circuit.append(MCPhaseGate(1e-9, 11, ctrl_state=2**11 - 2), range(12))
-    result = qasm3.dumps(passed := PassManager([TCountOptimization()]).run(circuit))
+    result = PassManager([TCountOptimization()]).run(circuit)
     state = {2**12 - 2: 0.6, 2**12 - 1: 0.8}
+    for part in result:
+        state = sparse.apply(state, part.name, [result.find_bit(qubit).index for qubit in part.qubits], *part.params)
     expected = {2**12 - 2: 0.6 * cmath.rect(1, 1e-9), 2**12 - 1: 0.8}
-    assert sparse.distance(expected, sparse.final_state(result, state), cmath.rect(1, passed.global_phase)) < 2e-10
+    assert sparse.distance(expected, state, cmath.rect(1, result.global_phase)) < 1e-11

@@ -5,7 +5,6 @@ import warnings
 import cirq
 import numpy as np
 import pytest
-import sparse
 from qiskit import QuantumCircuit
 from qiskit.circuit import library
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_statevector, random_unitary
@@ -14,9 +13,10 @@ from qiskit.transpiler import PassManager
 from scipy.linalg import block_diag, expm
 
 import oracle
+import sparse
 from tcount.cirq import optimize_t_count
 from tcount.qiskit import TCountOptimization
-from tcount.qiskit.arithmetic import offered_circuits
+from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits
 
 
 def passed(gate, epsilon=None, idle=0, **options):
@@ -181,7 +181,7 @@ ARITHMETIC += [library.IntegerComparatorGate(3, value, geq) for value in (0, 3, 
 @pytest.mark.parametrize("gate", ARITHMETIC, ids=lambda gate: f"{gate.name}-{gate.num_qubits}")
 def test_each_form_of_arithmetic_is_the_gate_on_every_input(gate):
     expected = Operator(gate).data
-    for circuit in (*offered_circuits(gate), passed(gate, idle=1)):
+    for circuit in (*(offered_circuits(gate) if has_offered_circuits(gate) else ()), passed(gate, idle=1)):
         assert distance(circuit, expected) < 1e-11
 
 

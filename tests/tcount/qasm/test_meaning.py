@@ -141,9 +141,9 @@ def test_a_subroutine_with_variables_keeps_them_local():
         qubit[3] q; bit[2] c; int k = 1; c[1] = f(q[1:2], k); c[0] = f(q[0:1], 2);"""
     assert optimized(source).qasm.endswith(
         "int k = 1;\nif (true) {\nint n_1 = k;\nif (true) {\nbit q_1;\nrz(0.3) q[1];\nq_1 = measure q[1];\n"
-        "if(q_1 && n_1 > 0) {\nry(0.2) q[2];\n}\ndelay[5ns] q[{1, 2}];\nc[1] = q_1;\n}\n}\n"
+        "if(q_1 && n_1 > 0) {\nry(0.2) q[2];\n}\ndelay[5.0ns] q[1:2];\nc[1] = q_1;\n}\n}\n"
         "if (true) {\nbit q_2;\nrz(0.3) q[0];\nq_2 = measure q[0];\n"
-        "if(q_2 && 2 > 0) {\nry(0.2) q[1];\n}\ndelay[5ns] q[{0, 1}];\nc[0] = q_2;\n}\n"
+        "if(q_2 && 2 > 0) {\nry(0.2) q[1];\n}\ndelay[5.0ns] q[0:1];\nc[0] = q_2;\n}\n"
     )
     result = optimized(source, epsilon=1e-2)
     assert (result.before.rotation_count, "rz" in result.qasm, "ry" in result.qasm) == (4, False, False)
