@@ -37,7 +37,7 @@ def qiskit_with_error(target: Any, error: float) -> Any:
 
 
 def qiskit_t_count(circuit: Any, error: float) -> int:
-    """Run Qiskit's pipeline for qubits in any state, with the error shared equally among the rotations that it finds."""
+    """Run Qiskit's pipeline for qubits in any state, with an equal share of the error for each rotation."""
     from qiskit.transpiler import generate_preset_clifford_t_pass_manager
 
     options = {"qubits_initially_zero": False, "seed_transpiler": 0}

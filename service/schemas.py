@@ -169,10 +169,23 @@ class Counts(BaseModel):
 Warnings = Annotated[list[str], Field(description="What the counts and `error` leave out, each with its line.")]
 
 
+class Resources(BaseModel):
+    qubits: int = Field(description="All of them, with the ancillas.")
+    ancillas: int
+    t_count: int = Field(description="The most T gates that any run executes.")
+    expected_t_count: float
+    t_depth: int
+    cx_count: int
+    measurement_count: int
+    rotation_count: int
+    t_by_method: dict[str, float] = Field(description="Expected T gates. They add up to `expected_t_count`.")
+
+
 class OptimizeResponse(PauliForm):
     qasm: str
     before: Counts
     after: Counts
+    resources: Resources
     error: float = Field(description="A bound on the operator norm of the error.")
     global_phase: float = Field(description="φ such that e^{iφ} times the gates is the input.")
     warnings: Warnings

@@ -32,7 +32,7 @@ from tcount.errors import (
 if TYPE_CHECKING:
     from tcount.api import distance, mix, optimize, synthesize
     from tcount.client import Client
-    from tcount.results import Counts, Distance, Gate, Mixture, Optimized, Part, Result, Rotation
+    from tcount.results import Counts, Distance, Gate, Mixture, Optimized, Part, Resources, Result, Rotation
 
 # In a checkout, Python finds this folder before any installed copy, and the subpackages lie beside it.
 if not (Path(__file__).parent / "engine").is_dir():
@@ -53,6 +53,7 @@ __all__ = [
     "NotUnitary",
     "Optimized",
     "Part",
+    "Resources",
     "Result",
     "Rotation",
     "TCountError",
@@ -73,7 +74,7 @@ __all__ = [
 _HOMES = {
     "api": ("distance", "mix", "optimize", "synthesize"),
     "client": ("Client",),
-    "results": ("Counts", "Distance", "Gate", "Mixture", "Optimized", "Part", "Result", "Rotation"),
+    "results": ("Counts", "Distance", "Gate", "Mixture", "Optimized", "Part", "Resources", "Result", "Rotation"),
 }
 
 

@@ -1,7 +1,7 @@
 """What the library and the client return. Qiskit and Cirq are optional, so each is imported where it is used."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
@@ -227,6 +227,35 @@ class Counts(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Resources:
+    """What a circuit takes to run."""
+
+    qubits: int
+    """All of them, with the ancillas."""
+    ancillas: int
+    t_count: int
+    """The most T gates that any run executes."""
+    expected_t_count: float
+    t_depth: int
+    cx_count: int
+    measurement_count: int
+    rotation_count: int
+    """The rotations that are left, without `epsilon`."""
+    t_by_method: dict[str, float] = field(hash=False)
+    """The expected T gates of each method. They add up to `expected_t_count`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        mean = f"{self.expected_t_count:,.1f} T on average, " if self.expected_t_count < self.t_count else ""
+        return (
+            f"{self.qubits:,} qubits with {self.ancillas:,} ancillas, {self.measurement_count:,} measurements, "
+            f"{mean}T-depth {self.t_depth:,}"
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Optimized(_WithPauliForm):
     """A circuit with e^(i·global_phase)·gates = input, to within `error` in the operator norm."""
 
@@ -238,6 +267,8 @@ class Optimized(_WithPauliForm):
     global_phase: float = 0.0
     warnings: tuple[str, ...] = ()
     """What the counts and `error` leave out, and whatever else the input's author should know."""
+    resources: Resources | None = None
+    """It is None only in an answer from a server that is older than this field."""
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
@@ -258,7 +289,9 @@ class Optimized(_WithPauliForm):
     def __str__(self) -> str:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)
         summary = ", ".join(f"{name} {before:,} → {after:,}" for name, before, after in rows)
-        return "\n".join([summary + (f", error at most {self.error:.1e}" if self.error else ""), *self.warnings])
+        summary += f", error at most {self.error:.1e}" if self.error else ""
+        traded = [str(self.resources)] if self.resources and self.resources.ancillas else []
+        return "\n".join([summary, *traded, *self.warnings])
 
 
 class Part(NamedTuple):

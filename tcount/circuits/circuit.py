@@ -61,6 +61,10 @@ class Circuit:
     classical: Sequence[Register] = ()
     reserved: frozenset[int] = field(default=frozenset(), kw_only=True)
     """Qubits that must not be borrowed, such as qudits."""
+    names: frozenset[str] = field(default=frozenset(), kw_only=True)
+    """Names that a new register must not have, beside those of the others."""
+    ancillas: int = field(default=0, kw_only=True)
+    """How many of the last qubits we have added."""
 
     @staticmethod
     def of_named_gates(width: int, gates: Iterable[tuple[str, tuple[int, ...]]]) -> "Circuit":

@@ -145,6 +145,14 @@ RC3X = GateType("rc3x", 4, 0, lambda a, b, c, q: [
     H(q), T(q), CX(c, q), TDG(q), H(q), CX(a, q), T(q), CX(b, q), TDG(q), CX(a, q), T(q), CX(b, q), TDG(q),
     H(q), T(q), CX(c, q), TDG(q), H(q)], aliases=("rcccx",))
 
+# An AND into a qubit that is |0⟩, and its undoing, which `tcount.ancillas` does by a measurement instead.
+AND = GateType("and", 3, 0, lambda a, b, q: [
+    H(q), T(q), CX(a, q), TDG(q), CX(b, q), T(q), CX(a, q), TDG(q), CX(b, q), H(q), S(q)],
+    inverse="unand", is_in_qasm=False)
+UNAND = GateType("unand", 3, 0, lambda a, b, q: [
+    undoing for part in reversed(AND(a, b, q).parts()) for undoing in part.inverse()],
+    inverse="and", is_in_qasm=False)
+
 # Interactions.
 RXX = GateType("rxx", 2, 1, lambda p, q, a: [CX(p, q), RX(p, a), CX(p, q)], inverse="rxx", braket="xx")
 RYY = GateType("ryy", 2, 1, lambda p, q, a: [SDG(p), SDG(q), RXX(p, q, a), S(p), S(q)], inverse="ryy", braket="yy")

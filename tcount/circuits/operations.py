@@ -187,6 +187,8 @@ class Conditional(Fence):
     condition: Condition | str
     then: Body
     otherwise: Body = ()
+    probability: float | None = field(default=None, kw_only=True)
+    """How often the condition holds, where that is the same for every input."""
 
     @staticmethod
     def of(condition: Condition | str, then: Body, otherwise: Body = (), line: int = 0) -> "Conditional":

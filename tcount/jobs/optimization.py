@@ -24,6 +24,7 @@ from tcount.jobs.warming import rooms_for_circuits
 from tcount.matrices.decoding import read_file, text_of
 from tcount.passes.drafts import optimized
 from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
+from tcount.passes.resources import resources_of
 from tcount.passes.row_circuit import RowCircuit
 from tcount.qasm.program import Program
 from tcount.qasm.writer import write_qasm
@@ -76,6 +77,7 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
         error=after.error,
         global_phase=after.phase,
         warnings=notices,
+        resources=resources_of(after),
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
         **form,
     )
@@ -84,9 +86,11 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
 def optimized_circuit(circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None) -> RowCircuit:
     """For the toolkits' passes, which bring a circuit and not text, and have no limit on its size."""
     settings = Settings.load()
-    Options(epsilon=epsilon).check(settings)
+    options = Options(epsilon=epsilon)
+    options.check(settings)
     if epsilon is not None and (left := sum(fence.holds > Holds.T_GATES for fence in omissions_in(circuit))):
         warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
+    Resources(settings).require(*rooms_for_circuits(options))
     effort = Effort(threads=min(settings.threads, available_cores()), memory=settings.search_memory)
     _, draft = lowered_and_simplified(circuit, epsilon, pairs, sys.maxsize, effort)
     return optimized(draft, epsilon, effort, math.inf)

@@ -23,6 +23,7 @@ class Chooser:
     """The error that one operation can expect to be allowed."""
     negligible: float
     borrows_for_pairs: bool
+    spreads_phases: bool
     max_gates: int
     effort: Effort
     _lowered: dict[Hashable, tuple[tuple[int, ...], Lowered]] = field(default_factory=dict)
@@ -109,6 +110,10 @@ class _Site:
     @property
     def borrows_for_pairs(self) -> bool:
         return self.chooser.borrows_for_pairs
+
+    @property
+    def spreads_phases(self) -> bool:
+        return self.chooser.spreads_phases
 
     @property
     def max_gates(self) -> int:

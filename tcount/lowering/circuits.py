@@ -1,6 +1,6 @@
 """Lowering a whole circuit: going through its operations in order, with the pool beside them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 from tcount.circuits.circuit import Builder, Circuit
@@ -29,11 +29,13 @@ class Terms:
     """Where a CX may stand, if that is restricted. These come on top of the pairs that the circuit's gates have."""
     borrows_for_pairs: bool = False
     """Whether a controlled T borrows qubits to be exact."""
+    spreads_phases: bool = False
+    """Whether gates with a few controls become rotations on parities, which are more but merge with each other."""
 
 
 def lowered(circuit: Circuit, terms: Terms) -> RowCircuit:
     """Return the circuit as elementary gates and fences."""
-    share = terms.epsilon and terms.epsilon / max(_count_constructed(circuit.operations), 1)
+    share = terms.epsilon and terms.epsilon / max(count_of(circuit.operations, _needs_construction), 1)
     try:
         result = _Walk(circuit, terms, share, max((share or 0) / 2, ROUNDING)).result()
         if terms.epsilon and result.error > terms.epsilon / 2:  # One operation can hold many negligible phases.
@@ -65,22 +67,28 @@ def _runs_in(body: Body) -> list[Operation]:
     return own + [run for operation in body for inner in _inner_bodies(operation) for run in _runs_in(inner)]
 
 
-def _count_constructed(body: Body) -> float:
-    """Count the operations that need a construction."""
+def count_of(body: Body, is_wanted: Callable[[Operation], bool]) -> float:
+    """Count some of the operations, as often as each is repeated."""
     count = 0.0
     for operation in body:
         if inner := _inner_bodies(operation):
-            count += sum(map(_count_constructed, inner)) * abs(getattr(operation, "exponent", 1))
+            count += sum(count_of(own, is_wanted) for own in inner) * abs(getattr(operation, "exponent", 1))
         else:
-            count += not isinstance(operation, Run | Gate | Fence | Rounded)
+            count += is_wanted(operation)
     return count
+
+
+def _needs_construction(operation: Operation) -> bool:
+    return not isinstance(operation, Run | Gate | Fence | Rounded)
 
 
 class _Walk:
     def __init__(self, circuit: Circuit, terms: Terms, share: float | None, negligible: float) -> None:
         self._circuit = circuit
         self._pool = Pool(circuit, terms.pairs)
-        self._chooser = Chooser(share, negligible, terms.borrows_for_pairs, terms.max_gates, terms.effort)
+        self._chooser = Chooser(
+            share, negligible, terms.borrows_for_pairs, terms.spreads_phases, terms.max_gates, terms.effort
+        )
         self._error = 0.0
         self._size = 0
 

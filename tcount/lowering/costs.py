@@ -1,13 +1,12 @@
 """What a form will cost once the passes have run on it."""
 
-import numpy as np
-
 from tcount.circuits.linear_algebra import ROUNDING
 from tcount.circuits.runs import Run
-from tcount.engine.circuits.rows import IS_T, is_free
+from tcount.engine.circuits.rows import IS_ROTATION, IS_T, kind_counts
 from tcount.engine.machine.effort import Effort
 from tcount.passes.exact import all_merged, snapped
 from tcount.passes.expansion import expanded
+from tcount.passes.rewritten import Rewritten
 
 # Without `epsilon` an exact form beats any other, and among the others a rotation counts as this many T gates.
 _INEXACT = 1e12
@@ -17,19 +16,22 @@ _GATE = 1e-6
 
 
 def cost_of(run: Run, epsilon: float | None, effort: Effort) -> float:
-    """Estimate the T gates, after merging, and with the rotations that are left approximated within `epsilon`."""
-    merged = all_merged(snapped(expanded(run)[0], ROUNDING).rows, ROUNDING, effort)
-    cost = np.count_nonzero(IS_T.take(merged.rows["kind"])) + _GATE * len(merged.rows)
-    rotations = np.count_nonzero(is_free(merged.rows))
-    if not rotations:
-        return float(cost)
-    if epsilon is None:
-        return float(cost + _INEXACT + _ROTATION * rotations)
+    """Estimate the T gates that a run takes after merging."""
+    return cost_of_parts([all_merged(snapped(expanded(run)[0], ROUNDING).rows, ROUNDING, effort)], epsilon, effort)
 
-    from tcount.passes.partition import partitioned  # Exact users never load it.
 
-    # The rotations that are far below their share of the error will be dropped.
-    rounded = snapped(merged.rows, epsilon / rotations)
-    partition = partitioned([rounded], effort, keep_connectivity=False, is_rough=True)
-    left = np.count_nonzero(IS_T.take(partition.parts[0].rows["kind"]))
-    return float(left + _GATE * len(merged.rows) + partition.t_count(epsilon))
+def cost_of_parts(parts: list[Rewritten], epsilon: float | None, effort: Effort) -> float:
+    """Estimate the T gates, with the rotations approximated within `epsilon`."""
+    rotations = sum(int(kind_counts(part.rows) @ IS_ROTATION) for part in parts)
+    cost = _GATE * sum(len(part.rows) for part in parts)
+    if rotations and epsilon is None:
+        cost += _INEXACT + _ROTATION * rotations
+    elif rotations and epsilon is not None:
+        from tcount.passes.partition import partitioned  # Exact users never load it.
+
+        # The rotations that are far below their share of the error will be dropped.
+        rounded = [snapped(part.rows, epsilon / rotations) for part in parts]
+        partition = partitioned(rounded, effort, keep_connectivity=False, is_rough=True)
+        parts = partition.parts
+        cost += partition.t_count(epsilon)
+    return cost + sum(int(kind_counts(part.rows) @ IS_T) for part in parts)

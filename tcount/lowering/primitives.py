@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from tcount.circuits.linear_algebra import ROUNDING
 from tcount.circuits.operations import Body, qubits_of
 
+# A phase on more qubits than this is never spread over all their parities.
+WIDEST_SPREAD = 5
+
 
 @dataclass(frozen=True)
 class Phase:
@@ -33,6 +36,22 @@ class Increment:
     """Adds 1 to a number whose first qubit is the least significant, up to phases that depend on the qubits."""
 
     qubits: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Addition:
+    """Adds one number to another where the controls are all 1. The first qubit of each is the least significant.
+
+    The total is as long as the addend, or one qubit longer, and wraps round.
+    """
+
+    addend: tuple[int, ...]
+    total: tuple[int, ...]
+    controls: tuple[int, ...] = ()
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        return self.controls + self.addend + self.total
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,10 @@ class Site(Protocol):
         """Whether a gate on two qubits, which has rotations as it stands, may borrow qubits to be exact."""
 
     @property
+    def spreads_phases(self) -> bool:
+        """Whether a phase on a few qubits becomes rotations on all their parities, which merge with its neighbours'."""
+
+    @property
     def max_gates(self) -> int:
         """A form with more gates than this is of no use."""
 

@@ -11,15 +11,18 @@ from tcount.circuits.circuit import Circuit
 from tcount.circuits.gates import CX, RX, RZ
 from tcount.circuits.linear_algebra import ROUNDING
 from tcount.circuits.runs import Run
+from tcount.engine.algebra.gates import counts_of
 from tcount.engine.circuits.angles import SIXTEENTH
 from tcount.engine.circuits.rows import is_free
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut
 from tcount.passes.connectivity import directed, pairs_in
 from tcount.passes.exact import simplified, snapped
+from tcount.passes.resources import resources_of
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.passes.row_circuit import RowCircuit
 
+BLOCKS = "approximated blocks"
 # Without `epsilon`, less than this is the rounding of doubles, and counts as equal.
 _EQUAL = 1e-12
 _LEAST_TOLERANCE = 2e-15
@@ -48,16 +51,6 @@ class Draft:
     def error_left(self, epsilon: float) -> float:
         self.check_rounding(epsilon)
         return (epsilon - total_error(self.parts)) * (1 - 1e-12)
-
-    def t_count(self, epsilon: float, effort: Effort) -> float:
-        """Estimate the T gates, once the rotations are approximated."""
-        from tcount.passes.partition import partitioned  # Exact users never load it.
-
-        is_kept = self.pairs is not None
-        partition = partitioned(
-            self.parts, replace(effort, deadline=math.inf), keep_connectivity=is_kept, is_rough=True
-        )
-        return self.finished(partition.parts).counts().t_count + partition.t_count(epsilon)
 
     def finished(self, parts: list[Rewritten]) -> RowCircuit:
         """Return the circuit with these parts."""
@@ -106,6 +99,8 @@ def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) 
         error -= total_error(partition.parts) - total_error(parts)
         distinct, choices = blocks.distinct_blocks(partition, error)
         replacements = blocks.within_error(distinct, blocks.approximated, error, effort, work)
+        t_counts = [block.uses * counts_of(each.gates)[0] for block, each in zip(distinct, replacements, strict=True)]
+        draft = replace(draft, source=replace(draft.source, methods=draft.source.methods | {BLOCKS: sum(t_counts)}))
         parts = blocks.filled(partition.parts, choices, replacements)
         parts[0] = parts[0].then(simplified(parts[0].rows, 0.0, effort, searches=False))
     else:
@@ -121,4 +116,4 @@ def warm_circuits(approximates: bool) -> None:
     gates = [RX(0, 0.3), RX(0, 0.4), RX(0, -0.7), CX(0, 1), CX(1, 0), CX(0, 1), CX(1, 0), RZ(1, 1.0)]
     circuit = RowCircuit.of(Circuit(2, [Run.of(gates)]))
     epsilon = 0.01 if approximates else None
-    optimized(drafted(circuit, epsilon, None, Effort()), epsilon, Effort(), math.inf)
+    resources_of(optimized(drafted(circuit, epsilon, None, Effort()), epsilon, Effort(), math.inf))

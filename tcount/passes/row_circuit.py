@@ -1,6 +1,6 @@
 """A lowered circuit as the rows that the passes work on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -49,6 +49,8 @@ class RowCircuit:
     """For each fence that is a conditional, the part that is its first body. The other body is the next part."""
     error: float = 0.0
     phase: float = 0.0
+    methods: dict[str, float] = field(default_factory=dict)
+    """The T gates, on average, that each method has put in."""
 
     @staticmethod
     def of(circuit: Circuit, error: float = 0.0) -> "RowCircuit":

@@ -34,7 +34,14 @@ def assembled(
         raise TooLarge(f"The circuit's barriers and pragmas are worth more than {max_gates:,} gates. Split it.")
     operations = Builder(_widened(operation, qubits) for operation in operations).operations
     unused = frozenset(range(declared.width)).difference(qubits) if declared.physical else frozenset[int]()
-    circuit = Circuit(declared.width, operations, declared.quantum, declared.classical, reserved=unused)
+    circuit = Circuit(
+        declared.width,
+        operations,
+        declared.quantum,
+        declared.classical,
+        reserved=unused,
+        names=frozenset(declared.declared),
+    )
     return circuit, list(at_top.values())
 
 

@@ -6,8 +6,8 @@ gives every message.
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, takewhile
+from collections.abc import Callable, Iterator, Sequence
+from itertools import takewhile
 from typing import TypeVar
 
 from tcount.circuits.runs import Run
@@ -24,6 +24,8 @@ _NUMBER = r"(?:\d{1,30}(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d{1,3})?"
 _MULTIPLE_OF_PI = re.compile(rf"\s*(-)?(?:({_NUMBER})\*)?pi(?:\*(-?{_NUMBER}))?(?:/({_NUMBER}))?\s*", re.ASCII)
 
 PlainCall = tuple[Definition, Sequence[int], Sequence[float]]
+TableGate = tuple[int, int, Sequence[int], Sequence[float]]
+"""How many elementary gates it is, its number in the table, its qubits and its angles."""
 V = TypeVar("V")
 
 
@@ -35,10 +37,25 @@ class _Cache(dict[str, V]):
         self._function = function
 
     def __missing__(self, text: str) -> V:
-        value = self._function(text)
-        if value is not None:
-            self[text] = value
+        value = self[text] = self._function(text)
         return value
+
+
+class _TableGates(dict[str, TableGate | None]):
+    """For each statement, its gate if that is one of the table's."""
+
+    def __init__(self, read: Callable[[str], PlainCall | None]) -> None:
+        super().__init__()
+        self._read = read
+
+    def __missing__(self, statement: str) -> TableGate | None:
+        if (call := self._read(statement)) is None:
+            return None
+        gate, qubits, angles = call
+        if gate.row is None or gate.row.width != gate.width:
+            return None
+        found = self[statement] = gate.size, gate.row.number, qubits, angles
+        return found
 
 
 class FastPath:
@@ -46,14 +63,14 @@ class FastPath:
         self._declared = declared
         self._gates = _Cache(self._gate)
         self._qubits = _Cache(self._qubit)
-        self._table_gates = _Cache(self._table_gate)
+        self._table_gates = _TableGates(self.call)
 
     def forget(self) -> None:
         """Call it when a name has changed its meaning."""
         self._gates.clear()
         self._table_gates.clear()
 
-    def table_gates(self, statements: Iterator[str]) -> list[PlainCall]:
+    def table_gates(self, statements: Iterator[str]) -> list[TableGate]:
         """Read statements, without their semicolons, up to and including the first that is no gate of the table."""
         return list(takewhile(bool, map(self._table_gates.__getitem__, statements)))  # type: ignore[arg-type]
 
@@ -85,17 +102,14 @@ class FastPath:
         if rest.strip() or len(names) <= len(parameters) + len(qubits) or names & self._declared.reserved_words:
             return None
         places = _Cache(lambda text: qubits.index(text.strip())).__getitem__
-        calls = [call for statement in statements if (call := self.call(statement, places)) and _is_in_table(call[0])]
-        if len(calls) < len(statements):
+        known = _TableGates(lambda statement: self.call(statement, places))
+        gates = [gate for statement in statements if (gate := known[statement])]
+        if len(gates) < len(statements):
             return None
         body = Run()
-        size = add_calls(body, calls)
+        size = add_gates(body, gates)
         namesake = namesake_of(name, len(parameters), len(qubits))
         return Definition(name, len(parameters), len(qubits), body=body, size=max(size, 1), depth=1, namesake=namesake)
-
-    def _table_gate(self, statement: str) -> PlainCall | None:
-        call = self.call(statement)
-        return call if call and _is_in_table(call[0]) else None
 
     def _gate(self, text: str) -> Definition:
         gate = gate_named(text.strip(), self._declared.gates)
@@ -112,17 +126,20 @@ class FastPath:
         )
 
 
-def add_calls(run: Run, calls: Iterable[PlainCall]) -> int:
+def add_gates(run: Run, gates: Sequence[TableGate]) -> int:
     """Add gates of the table to a run, and return how many elementary gates they are."""
-    gates, qubits, angles = tuple(zip(*calls, strict=True)) or ((), (), ())
-    run.types.fromlist([gate.row.number for gate in gates])
-    run.operands.fromlist(list(chain.from_iterable(qubits)))
-    run.angles.fromlist(list(chain.from_iterable(angles)))
-    return int(sum([gate.size for gate in gates]))
-
-
-def _is_in_table(gate: Definition) -> bool:
-    return gate.row is not None and gate.row.width == gate.width
+    operands: list[int] = []
+    all_angles: list[float] = []
+    total = 0
+    for size, _, qubits, angles in gates:
+        total += size
+        operands += qubits
+        if angles:
+            all_angles += angles
+    run.types.frombytes(bytes([gate[1] for gate in gates]))
+    run.operands.fromlist(operands)
+    run.angles.fromlist(all_angles)
+    return total
 
 
 def _names(text: str | None) -> list[str]:

@@ -21,7 +21,7 @@ from tcount.qasm.declarations import WORD, Declarations, Subroutine
 from tcount.qasm.faults import Invalid, Unknowable
 from tcount.qasm.library import ONLY_BRAKETS, Definition
 from tcount.qasm.partial_translation import PartialTranslation
-from tcount.qasm.plain import FastPath, PlainCall, add_calls
+from tcount.qasm.plain import FastPath, PlainCall, add_gates
 from tcount.qasm.pragmas import unitary_in
 from tcount.qasm.program import Heading, Program
 from tcount.qasm.scopes import Scope
@@ -122,9 +122,9 @@ class _Reader:
         done = 0
         while True:
             calls = self._fast.table_gates(waiting)
-            size = add_calls(self._builder.run, calls) if calls else 0
+            size = add_gates(self._builder.run, calls) if calls else 0
             if self._size + size > self._limits.max_gates:
-                sizes = accumulate((gate.size for gate, _, _ in calls), initial=self._size)
+                sizes = accumulate((own_size for own_size, *_ in calls), initial=self._size)
                 calls = calls[: sum(total <= self._limits.max_gates for total in sizes)]
             place += sum(map(len, statements[done : done + len(calls)])) + len(calls)
             done += len(calls)

@@ -1,12 +1,14 @@
-"""The circuits that Qiskit offers for its arithmetic gates."""
+"""Other forms of Qiskit's arithmetic gates than their definitions: those that it offers, and ripples of our own."""
 
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from qiskit import QuantumCircuit
 from qiskit.circuit.library import FullAdderGate, HalfAdderGate, ModularAdderGate, MultiplierGate
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
+
+from tcount.circuits.operations import Body, Operation, Power
+from tcount.lowering.primitives import Addition
 
 # Only those that are the gate on every input, and need no clean qubit. The tests multiply each of them out.
 _METHODS = {
@@ -26,31 +28,26 @@ def offered_circuits(gate: Any) -> Iterator[Any]:
         circuit = _plugins().method(gate.name, method).run(gate, num_clean_ancillas=0, num_dirty_ancillas=0)
         if circuit is not None and circuit.num_qubits == gate.num_qubits:
             yield circuit
-    if isinstance(gate, MultiplierGate):
-        yield _cumulative_multiplier(gate)
 
 
-def _cumulative_multiplier(gate: Any) -> Any:
-    """Add the second factor, shifted, under each qubit of the first.
+def ripple_form(gate: Any, qubits: tuple[int, ...]) -> Body | None:
+    """Return an adder or a multiplier as additions.
 
-    Qiskit's own circuit of this kind drops a carry unless the result starts at 0. Here the addend is widened by other
+    Qiskit's own cumulative multiplier drops a carry unless the result starts at 0. Here the addend is widened by other
     qubits of the first factor, which are then subtracted again.
     """
     size = gate.num_state_qubits
-    circuit = QuantumCircuit(gate.num_qubits)
-    first, second, result = circuit.qubits[:size], circuit.qubits[size : 2 * size], circuit.qubits[2 * size :]
+    first, second, result = qubits[:size], qubits[size : 2 * size], qubits[2 * size :]
+    if not isinstance(gate, MultiplierGate):
+        return None if isinstance(gate, FullAdderGate) else [Addition(first, second + result)]
+    form: list[Operation] = []
     for shift, control in enumerate(first):
         total = result[shift:]
-        padding = [qubit for qubit in first if qubit != control][: max(len(total) - size - 1, 0)]
-        if len(total) <= size:
-            adder, addend = ModularAdderGate(len(total)), second[: len(total)]
-        else:
-            adder, addend = HalfAdderGate(len(total) - 1), second + padding
-        circuit.append(adder.control(1, annotated=True), [control, *addend, *total])
+        padding = tuple(qubit for qubit in first if qubit != control)[: max(len(total) - size - 1, 0)]
+        form.append(Addition((second + padding)[: len(total)], total, (control,)))
         if padding:
-            subtractor = HalfAdderGate(len(padding)).control(1, annotated=True).inverse(annotated=True)
-            circuit.append(subtractor, [control, *padding, *total[size:]])
-    return circuit
+            form.append(Power([Addition(padding, total[size:], (control,))], -1))
+    return form
 
 
 @cache

@@ -39,7 +39,7 @@ from tcount.circuits.operations import (
 from tcount.circuits.unitaries import equal_form, given_matrix
 from tcount.errors import InvalidRequest, quoted
 from tcount.lowering.inspection import holds_of
-from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits
+from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits, ripple_form
 from tcount.qiskit.controls import follows_its_base, values_of
 from tcount.qiskit.numbers import from_numbers
 from tcount.qiskit.writer import STANDARD, Source
@@ -147,7 +147,9 @@ class Reader:
 
     def _arithmetic(self, gate: Any, qubits: tuple[int, ...]) -> Choice:
         def forms(spare: Sequence[int]) -> Iterator[Body]:
-            return (self.body(circuit, qubits) for circuit in offered_circuits(gate) if circuit != gate.definition)
+            yield from (self.body(circuit, qubits) for circuit in offered_circuits(gate) if circuit != gate.definition)
+            if ripple := ripple_form(gate, qubits):
+                yield ripple
 
         key = gate.name, len(qubits), gate.num_state_qubits
         return Choice(qubits, self.body(gate.definition, qubits), forms, is_trusted=True, key=key)

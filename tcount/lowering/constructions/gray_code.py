@@ -20,14 +20,14 @@ from tcount.lowering.truth_tables import members_of, moebius_transform, walsh_tr
 @construction(MultiplexedRotation)
 def multiplexed_rotation(rotation: MultiplexedRotation, site: Site) -> Iterator[Body]:
     *controls, target = rotation.qubits
-    form = _on_parities(controls, target, walsh_transform(rotation.angles), "ry" if rotation.axis == "Y" else "rz")
+    form = _gray_code(controls, target, walsh_transform(rotation.angles), "ry" if rotation.axis == "Y" else "rz")
     yield [H(target), *form, H(target)] if rotation.axis == "X" else form
 
 
 @construction(Diagonal)
 def diagonal(operation: Diagonal, site: Site) -> Iterator[Body]:
     """Whole turns in the phases spread over all parities, so the phases are also tried without them."""
-    yield _diagonal(operation.qubits, operation.phases)
+    yield on_parities(operation.qubits, operation.phases)
     products = moebius_transform(operation.phases)
     unwrapped = np.array([math.remainder(weight, math.tau) for weight in products.tolist()])
     for level in range(len(operation.qubits)):
@@ -35,23 +35,24 @@ def diagonal(operation: Diagonal, site: Site) -> Iterator[Body]:
         high += low
     if _count_parities(unwrapped) < _count_parities(operation.phases):
         error = float(np.abs(np.exp(1j * unwrapped) - np.exp(1j * operation.phases)).max())
-        yield [*_diagonal(operation.qubits, unwrapped), Rounded(error)]
+        yield [*on_parities(operation.qubits, unwrapped), Rounded(error)]
 
 
 def _count_parities(phases: Any) -> int:
     return int(np.count_nonzero(np.abs(walsh_transform(phases)) > ROUNDING))
 
 
-def _diagonal(qubits: Sequence[int], phases: Any) -> list[Operation]:
+def on_parities(qubits: Sequence[int], phases: Any) -> list[Operation]:
+    """Return a diagonal as a rotation on each parity of the qubits."""
     form: list[Operation] = []
     for place, target in enumerate(qubits):
         low, high = phases.reshape(2, -1)
-        form += _on_parities(qubits[place + 1 :], target, walsh_transform(high - low), "rz")
+        form += _gray_code(qubits[place + 1 :], target, walsh_transform(high - low), "rz")
         phases = (low + high) / 2
     return [*form, GPHASE(float(phases[0]))]
 
 
-def _on_parities(controls: Sequence[int], target: int, weights: Any, name: str) -> list[Operation]:
+def _gray_code(controls: Sequence[int], target: int, weights: Any, name: str) -> list[Operation]:
     """Rotate the target by each weight, while the parity that goes with it has been added to the target."""
     run = Run()
     held = 0

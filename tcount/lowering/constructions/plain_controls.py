@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from tcount.circuits.gates import CP, CRZ, GPHASE, RZ, WITH_CONTROLS, Gate, P, X, Z, within_two_turns
 from tcount.circuits.linear_algebra import NOISE
 from tcount.circuits.operations import Body, Choice, Controlled, Operation, Power, Rounded, singly
+from tcount.lowering.constructions.gray_code import on_parities
 from tcount.lowering.pool import ENOUGH_TO_BE_EXACT
-from tcount.lowering.primitives import ControlledRz, Phase, eighths_of
+from tcount.lowering.primitives import WIDEST_SPREAD, Addition, ControlledRz, Phase, eighths_of
 from tcount.lowering.registry import Site, construction
 
 
@@ -33,6 +36,8 @@ def _of_one_part(controls: tuple[int, ...], part: Operation) -> Iterator[Body]:
             yield [Controlled(controls + more, (1,) * len(controls) + values, body)]
         case Power(body, exponent) if float(exponent).is_integer() and len(part.qubits) > 1:
             yield [Power([Controlled.by(controls, *body)], exponent)]
+        case Addition(addend, total, more):
+            yield [Addition(addend, total, controls + more)]
         case Choice(qubits, meaning, forms, is_trusted):
 
             def controlled_forms(spare: Sequence[int]) -> Iterator[Body]:
@@ -63,6 +68,8 @@ def plain_phase(phase: Phase, site: Site) -> Iterator[Body]:
         yield [P(*qubits, angle) if qubits else GPHASE(angle)]
     elif eighths in (4, -4) and len(qubits) <= 3:
         yield [WITH_CONTROLS[Z, len(qubits) - 1](*qubits)]
+    elif site.spreads_phases and 2 < len(qubits) <= WIDEST_SPREAD:
+        yield on_parities(qubits, np.append(np.zeros(2 ** len(qubits) - 1), angle))
     elif len(qubits) == 2:
         can_be_exact = eighths is not None and eighths % 2 and len(site.spare) >= ENOUGH_TO_BE_EXACT
         if not (can_be_exact and site.borrows_for_pairs):
@@ -79,6 +86,13 @@ def plain_rotation(rotation: ControlledRz, site: Site) -> Iterator[Body]:
     if len(controls) <= 1 or not turns:
         yield [(CRZ if controls else RZ)(*controls, *turn) for turn in turns]
         return
+    if site.spreads_phases and len(controls) < WIDEST_SPREAD:
+        idle = np.zeros(2 ** (len(controls) + 1) - 2)
+        yield [
+            part
+            for target, angle in turns
+            for part in on_parities((*controls, target), np.append(idle, [-angle / 2, angle / 2]))
+        ]
     for place, (_, angle) in enumerate(turns):
         tidy, rounded = _tidy(angle)
         if tidy % math.tau == 0:

@@ -189,11 +189,27 @@ def test_arithmetic_is_exact_beside_idle_qubits(rng):
     comparator = passed(library.IntegerComparatorGate(4, 5), idle=4)
     adder = passed(library.HalfAdderGate(16), idle=16)
     assert (is_exact(comparator), t_count(comparator) <= 120, is_exact(adder), t_count(adder) <= 539) == (True,) * 4
-    state = after = sparse.random_state(rng, 49)
+    adder = passed(library.HalfAdderGate(8), idle=8)
+    state = after = sparse.random_state(rng, 25)
     for part in adder:
         after = sparse.apply(after, part.name, [adder.find_bit(qubit).index for qubit in part.qubits])
-    sums = {key & ~(2**33 - 2**16) | ((key >> 16) + key % 2**16) % 2**17 << 16: value for key, value in state.items()}
+    sums = {key & ~(2**17 - 2**8) | ((key >> 8) + key % 2**8) % 2**9 << 8: value for key, value in state.items()}
     assert sparse.distance(sums, after, np.exp(1j * adder.global_phase)) < 1e-11
+
+
+@pytest.mark.parametrize("size", [3, 4])
+def test_a_multiplier_adds_to_whatever_its_result_holds(rng, size):
+    result = passed(library.MultiplierGate(size), idle=1)
+    state = after = sparse.random_state(rng, 4 * size, terms=3)
+    for part in result:
+        after = sparse.apply(after, part.name, [result.find_bit(qubit).index for qubit in part.qubits])
+    base = 2**size
+    products = {(key + (key % base) * (key // base % base) * base**2) % base**4: value for key, value in state.items()}
+    assert sparse.distance(products, after, np.exp(1j * result.global_phase)) < 1e-11
+
+
+def test_neighbouring_controlled_gates_merge_on_their_parities():
+    assert t_count(passed(library.IntegerComparatorGate(3, 2))) == 7
 
 
 def test_annotated_gates_that_qiskit_cannot_synthesize():

@@ -1,0 +1,1 @@
+"""Trading qubits and measurements for T gates."""

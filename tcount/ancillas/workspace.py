@@ -1,0 +1,90 @@
+"""The clean qubits that a result may add, and the bits that their measurements go to."""
+
+import heapq
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import count
+
+from tcount.circuits.circuit import Builder, Circuit, Register
+from tcount.circuits.gates import AND, CX, H, X
+from tcount.circuits.operations import Body, Condition, Conditional, Measurement
+from tcount.circuits.runs import Run
+
+
+class Workspace:
+    """It hands out ancillas in |0⟩, and takes them back in |0⟩. They are numbered after all the frame's qubits."""
+
+    def __init__(self, frame: Circuit, budget: int) -> None:
+        """The frame may have ancillas already. Those count towards the budget, and are not handed out."""
+        self._frame = frame
+        self._most = budget - frame.ancillas
+        self._added = 0
+        self._returned: list[int] = []
+        self._measurements: dict[int, Measurement] = {}
+
+    @property
+    def free(self) -> int:
+        """How many more can be taken now."""
+        return self._most - self._added + len(self._returned)
+
+    def take(self) -> int:
+        if self._returned:
+            return heapq.heappop(self._returned)
+        if self._added >= self._most:
+            raise RuntimeError("a circuit took more ancillas than it may; this is a bug in tcount")
+        self._added += 1
+        return self._frame.width + self._added - 1
+
+    def give_back(self, ancilla: int) -> None:
+        heapq.heappush(self._returned, ancilla)
+
+    def measure(self, builder: Builder, ancilla: int) -> Condition:
+        """Measure an ancilla into its own bit, and return the test for outcome 1."""
+        if ancilla not in self._measurements:
+            self._measurements[ancilla] = Measurement((ancilla,), (self._frame.bit_count + len(self._measurements),))
+        builder.add(self._measurements[ancilla])
+        return Condition(self._measurements[ancilla].bits)
+
+    def compute_and(self, builder: Builder, first: int, second: int) -> int:
+        """Return a new ancilla that holds the AND of two qubits, for 4 T."""
+        ancilla = self.take()
+        builder.add(AND(first, second, ancilla))
+        return ancilla
+
+    def undo_and(self, builder: Builder, first: int, second: int, ancilla: int) -> None:
+        """Give back an ancilla that holds the AND of two qubits, for no T gate.
+
+        Measured in the X basis, it leaves either nothing or a CZ on the two (Gidney, arXiv:1709.06648).
+        """
+        builder.add(H(ancilla))
+        builder.add(H(second))
+        outcome = self.measure(builder, ancilla)
+        builder.add(Conditional((first, second, ancilla), outcome, [Run.of([CX(first, second), X(ancilla)])]))
+        builder.add(H(second))
+        self.give_back(ancilla)
+
+    def circuit(self, operations: Body) -> Circuit:
+        """Return the operations on the frame's qubits and bits, and those that have been added."""
+        frame = self._frame
+        taken = {*frame.names, *(register.name for register in (*frame.quantum, *frame.classical))}
+        quantum = list(frame.quantum)
+        if quantum and self._added:
+            first = frame.width - frame.ancillas
+            name = quantum.pop().name if frame.ancillas else _new_names("ancilla", 1, taken)[0]
+            quantum.append(Register(name, frame.ancillas + self._added, first))
+        names = _new_names("outcome", len(self._measurements), taken)
+        bits = [Register(name, 1, frame.bit_count + place) for place, name in enumerate(names)]
+        return replace(
+            frame,
+            width=frame.width + self._added,
+            operations=operations,
+            quantum=quantum,
+            classical=[*frame.classical, *bits],
+            ancillas=frame.ancillas + self._added,
+        )
+
+
+def _new_names(stem: str, wanted: int, taken: Collection[str]) -> list[str]:
+    """Return the first names among `stem`, `stem1`, `stem2` and so on that nothing has."""
+    names = (name for number in count() if (name := f"{stem}{number or ''}") not in taken)
+    return [next(names) for _ in range(wanted)]

@@ -1,0 +1,34 @@
+"""An adder with no further qubit, in 8 T a bit. The carries ripple through the addend itself.
+
+See Takahashi, Tani and Kunihiro, arXiv:0910.2530. Each carry is undone while its qubits are as they were, so it need
+only be right up to phases. Only the gates that write the sum need the controls.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from tcount.circuits.gates import CX, RCCX, X
+from tcount.circuits.operations import Body, Controlled, Operation
+from tcount.lowering.primitives import Addition
+from tcount.lowering.registry import Site, construction
+
+
+@construction(Addition)
+def ripple_carry(addition: Addition, site: Site) -> Iterator[Body]:
+    addend, total = addition.addend, addition.total
+    overflow = total[len(addend) :]
+
+    def write(sources: Sequence[int], target: int) -> Operation:
+        return Controlled.by((*addition.controls, *sources), X(target))
+
+    places = range(1, len(addend))
+    differences = [CX(addend[n], total[n]) for n in places]
+    ladder = [CX(addend[n], addend[n + 1]) for n in places[:-1]]
+    carries = {n: RCCX(addend[n - 1], total[n - 1], addend[n]) for n in places}
+
+    form: list[Operation] = [*differences]
+    form += [write(addend[-1:], qubit) for qubit in overflow if places]
+    form += [*reversed(ladder), *carries.values()]
+    form += [write((addend[-1], total[len(addend) - 1]), qubit) for qubit in overflow]
+    for n in reversed(places):
+        form += write([addend[n]], total[n]), carries[n]
+    yield [*form, *ladder, *differences, write(addend[:1], total[0])]
