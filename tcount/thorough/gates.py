@@ -1,0 +1,83 @@
+"""Rows as Python values, for the steps that look at one gate at a time."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tcount.engine.circuits import rows as kinds
+from tcount.engine.circuits.rows import CX, MORE, ROW, SDG, TDG, Rows, S, T, Z
+
+CLIFFORDS = frozenset(np.flatnonzero(kinds.IS_CLIFFORD).tolist())
+INVERSE: list[int] = kinds.INVERSE.tolist()
+EIGHTHS = {T: 1, S: 2, Z: 4, SDG: 6, TDG: 7}
+"""Each of these gates multiplies |1⟩ by this many eighths of a turn."""
+LOCKED = -2
+"""The number of a gate that must stay as it is, next to its locked neighbours."""
+
+_DIAGONAL = ((), (T,), (S,), (S, T), (Z,), (SDG, TDG), (SDG,), (TDG,))
+# A stretch is traced with a mask of its rotations on each of its qubits, once for each set that is rewritten.
+_MOST_ROWS = 30_000
+_MOST_ROTATIONS = 6_000
+_MOST_QUBITS = 1_024
+
+
+class Gate(NamedTuple):
+    """A row. While a stretch is rewritten, a T gate's number is its *label*, which stays with it when it moves."""
+
+    kind: int
+    qubit: int
+    target: int = -1
+    number: int = -1
+    angle: float = 0.0
+
+    @property
+    def is_t(self) -> bool:
+        return self.kind == T or self.kind == TDG
+
+
+def stretches(rows: Rows) -> Iterator[Rows]:
+    """Cut rows into stretches that are small enough to be traced. No fence is cut."""
+    start = 0
+    while start < len(rows):
+        ahead = rows[start : start + _MOST_ROWS]
+        length = int(np.cumsum(~kinds.IS_CLIFFORD[ahead["kind"]]).searchsorted(_MOST_ROTATIONS, "right"))
+        _, firsts = np.unique(np.stack([ahead["qubit"], ahead["target"]], axis=1), return_index=True)
+        if len(firsts) > _MOST_QUBITS:
+            length = min(length, int(np.sort(firsts)[_MOST_QUBITS]) // 2)
+        end = start + length
+        while end < len(rows) and rows[end]["kind"] == MORE:
+            end += 1
+        yield rows[start:end]
+        start = end
+
+
+def gates_of(rows: Rows) -> list[Gate]:
+    """Convert rows, and label each T gate with its place."""
+    labelled = rows.copy()
+    places = np.flatnonzero(kinds.IS_T[rows["kind"]])
+    labelled["number"][kinds.IS_GATE[rows["kind"]]] = -1
+    labelled["number"][places] = places
+    return list(map(Gate._make, labelled.tolist()))
+
+
+def rows_of(gates: list[Gate]) -> Rows:
+    """Convert gates, without their labels and locks."""
+    rows = np.array(list(map(tuple, gates)), ROW)
+    rows["number"][kinds.IS_GATE[rows["kind"]]] = -1
+    return rows
+
+
+def phase_gates(qubit: int, eighths: int, label: int = -1) -> list[Gate]:
+    """Return the gates that multiply |1⟩ by some eighths of a turn. At most one is a T gate, which gets the label."""
+    return [Gate(kind, qubit, -1, label if EIGHTHS[kind] % 2 else -1) for kind in _DIAGONAL[eighths % 8]]
+
+
+def inverse_of(gates: list[Gate]) -> list[Gate]:
+    """Invert some Clifford gates."""
+    return [gate._replace(kind=INVERSE[gate.kind]) for gate in reversed(gates)]
+
+
+def cx_count(gates: Iterable[Gate]) -> int:
+    """Count the CX gates."""
+    return sum(gate.kind == CX for gate in gates)

@@ -1,0 +1,224 @@
+"""The thorough search: choose commuting sets, search each distinct one, and write the better forms back.
+
+Work is counted, in about nanoseconds of one core. Tries run in rounds whose outcomes are taken in a fixed order, so the
+threads change only how soon the result comes.
+"""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tcount.engine.circuits.angles import EIGHTH
+from tcount.engine.circuits.rows import IS_T, Rows, joined, kind_counts
+from tcount.engine.machine.effort import Effort, threads_for
+from tcount.passes.exact import simplified
+from tcount.passes.rewritten import Rewritten
+from tcount.thorough.gates import gates_of, rows_of, stretches
+from tcount.thorough.reduction import Reduction
+from tcount.thorough.replacing import replaced
+from tcount.thorough.routing import Router
+from tcount.thorough.sets import CommutingSet, Levels
+from tcount.thorough.skeleton import pruned
+from tcount.thorough.writing import Form
+
+Pairs = Collection[tuple[int, int]] | None
+
+_WORK = 8e10
+_WORK_FOR_CCZ = 3e10
+_MOST_PASSES = 8
+# The share of a stretch's work for choosing its sets, and the choices in a row that may fail to be better.
+_SHARE_FOR_SETS = 0.1
+_PATIENCE = 40
+# No smaller set has a shorter form.
+_LEAST_SET = 7
+_T_PER_CCZ = 4
+# The search on a stretch ends early enough to leave this time for writing it back, or else a part of what is left.
+_SECONDS_PER_ROW = 2e-4
+_SHARE_FOR_WRITING = 0.2
+
+
+def thorough(rows: Rows, effort: Effort, *, seed: int, pairs: Pairs = None) -> Rewritten:
+    """Lower the T-count of simplified rows. See `Search.with_fewest_t`."""
+    return Search(seed, pairs).with_fewest_t(rows, effort)
+
+
+def with_fewest_ccz(rows: Rows, effort: Effort, *, seed: int, pairs: Pairs = None) -> Rewritten:
+    """Write the sums of CCZ gates among simplified rows with few of them. See `Search.with_fewest_ccz`."""
+    return Search(seed, pairs).with_fewest_ccz(rows, effort)
+
+
+class Search:
+    """Searches that share what they have found. With `pairs`, each new CX is on one of them, in either direction."""
+
+    def __init__(self, seed: int, pairs: Pairs = None) -> None:
+        self.seed = seed % 2**64
+        self.router = Router(pairs)
+        self._reductions: dict[tuple[int, ...], Reduction] = {}
+
+    def with_fewest_t(self, rows: Rows, effort: Effort) -> Rewritten:
+        """Return exactly equal rows with no more T gates: the best that are known when the work or the time ends."""
+        result = Rewritten(rows)
+        with self._run(effort, _WORK, for_ccz=False) as run:
+            if len(list(stretches(rows))) > 1:  # A time limit should not leave the later ones untouched.
+                result = run.simplified(result, run.one_pass(rows, 0))
+            for _ in range(_MOST_PASSES):
+                found = run.one_pass(result.rows, 0.8 * run.work_left)
+                is_last = found.rows is result.rows or not run.has_levels
+                result = run.simplified(result, found)
+                if is_last or run.work_left <= 0:
+                    break
+        return result
+
+    def with_fewest_ccz(self, rows: Rows, effort: Effort) -> Rewritten:
+        """Return exactly equal rows in which sums of CCZ gates are the gate table's plain ones, unmerged.
+
+        A set is rewritten only if it then takes fewer T gates, at 4 for each CCZ. Other gates stay as they were.
+        """
+        with self._run(effort, _WORK_FOR_CCZ, for_ccz=True) as run:
+            return run.one_pass(rows, run.work_left)
+
+    def reduction_of(self, found: CommutingSet) -> Reduction:
+        """Return the one search for all sets with these parities."""
+        if found.parities not in self._reductions:
+            self._reductions[found.parities] = Reduction(found.parities, self.seed)
+        return self._reductions[found.parities]
+
+    @contextmanager
+    def _run(self, effort: Effort, work: float, *, for_ccz: bool) -> Iterator["_Run"]:
+        from tqdm import tqdm  # It is slow to import.
+
+        # None leaves it to tqdm, which shows a bar on a terminal.
+        is_hidden = None if threading.current_thread() is threading.main_thread() else True
+        layout = "thorough search {percentage:3.0f}%|{bar}| {elapsed}"
+        with (
+            threads_for(effort) as (pool, effort),
+            tqdm(total=work, bar_format=layout, delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
+        ):
+            yield _Run(self, for_ccz, pool, effort, bar, work, np.random.default_rng(self.seed))
+
+
+@dataclass
+class _Run:
+    """One call of a search."""
+
+    search: Search
+    for_ccz: bool
+    pool: ThreadPoolExecutor
+    effort: Effort
+    bar: Any
+    work_left: float
+    rng: np.random.Generator
+    has_levels: bool = False
+    """Whether the last pass met T gates that do not commute, so that another may find other sets."""
+
+    def one_pass(self, rows: Rows, work: float) -> Rewritten:
+        """Rewrite each stretch, with its share of the work. If none changes, the same array comes back."""
+        self.has_levels = False
+        t_count = _t_count(rows)
+        parts = []
+        phase = 0.0
+        is_changed = False
+        for stretch in stretches(rows):
+            found = Rewritten(stretch)
+            if (own := _t_count(stretch)) >= _LEAST_SET and not self.effort.is_over:
+                found = self._rewritten(stretch, work * own / t_count)
+            parts.append(found.rows)
+            phase += found.phase
+            is_changed |= found.rows is not stretch
+        return Rewritten(joined(parts), math.remainder(phase, math.tau)) if is_changed else Rewritten(rows)
+
+    def simplified(self, before: Rewritten, found: Rewritten) -> Rewritten:
+        """Chain a pass to those before it, and merge its new T gates with those of other sets."""
+        if found.rows is before.rows:
+            return before
+        return before.then(found).then(simplified(found.rows, 0.0, self.effort, searches=False))
+
+    def _rewritten(self, rows: Rows, work: float) -> Rewritten:
+        reserve = min(
+            0.1 + _SECONDS_PER_ROW * len(rows), _SHARE_FOR_WRITING * (self.effort.deadline - time.monotonic())
+        )
+        effort = replace(self.effort, deadline=self.effort.deadline - reserve)
+        floor = self.work_left - work
+        gates = gates_of(rows)
+        sets = self._best_sets(Levels(gates, self.search.router), self.work_left - _SHARE_FOR_SETS * work, effort)
+        while self.work_left > floor and self._one_round(map(self.search.reduction_of, sets), effort):
+            pass
+
+        eighths = 0
+        is_changed = False
+        for found in sorted(filter(self._saving, sets), key=self._saving, reverse=True):
+            if self.effort.stopped or (is_changed and self.effort.is_over):
+                break
+            if written := replaced(gates, found, self._form(found), self.search.router):
+                gates = written.gates
+                eighths += written.eighths
+                is_changed = True
+        return (
+            Rewritten(rows_of(pruned(gates, self.search.router)), eighths % 8 * EIGHTH)
+            if is_changed
+            else Rewritten(rows)
+        )
+
+    def _best_sets(self, levels: Levels, floor: float, effort: Effort) -> list[CommutingSet]:
+        """Try the earliest and the latest levels, and then change priorities at random. One try rates each set."""
+        self.has_levels |= levels.count > 1
+        rising = np.linspace(0, 1, levels.count)
+        starts = [rising[::-1], rising]
+        best: list[CommutingSet] = []
+        priorities = rising
+        most = -1
+        failures = 0
+        while failures < _PATIENCE and not effort.is_over:
+            is_redrawn = self.rng.random(levels.count) < self.rng.random()
+            trial = starts.pop() if starts else np.where(is_redrawn, self.rng.uniform(-1, 2, levels.count), priorities)
+            sets = [found for found in levels.sets(trial.tolist()) if len(found.labels) >= _LEAST_SET]
+            self._spend(levels.work)
+            if not self.for_ccz:
+                self._one_round((own for own in map(self.search.reduction_of, sets) if not own.rounds[False]), effort)
+            saving = sum(map(self._saving, sets))
+            failures = 0 if saving > most else failures + 1
+            if saving >= most:
+                best = sets
+                priorities = trial
+                most = saving
+            if not levels.has_choices or (not starts and self.work_left <= floor):
+                break
+        return best
+
+    def _one_round(self, reductions: Iterable[Reduction], effort: Effort) -> bool:
+        """Run a round of tries for each distinct set that is not settled, and tell whether there was any."""
+        rounds = []
+        for reduction in dict.fromkeys(reductions):
+            if not effort.is_over and not reduction.is_settled(self.for_ccz):
+                rounds.append((reduction, [self.pool.submit(job, effort) for job in reduction.tries(self.for_ccz)]))
+        for reduction, futures in rounds:
+            outcomes = [future.result() for future in futures]
+            reduction.take(outcomes, self.for_ccz)
+            self._spend(sum(outcome.work for outcome in outcomes))
+        return bool(rounds)
+
+    def _form(self, found: CommutingSet) -> Form:
+        reduction = self.search.reduction_of(found)
+        if not self.for_ccz:
+            return Form(reduction.parities)
+        return Form(reduction.cubic.rest, reduction.cubic.products) if reduction.cubic else Form(found.parities)
+
+    def _saving(self, found: CommutingSet) -> int:
+        form = self._form(found)
+        return max(len(found.labels) - len(form.parities) - _T_PER_CCZ * len(form.products), 0)
+
+    def _spend(self, work: float) -> None:
+        self.bar.update(max(min(work, self.work_left), 0))
+        self.work_left -= work
+
+
+def _t_count(rows: Rows) -> int:
+    return int(kind_counts(rows) @ IS_T)
