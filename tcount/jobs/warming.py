@@ -91,6 +91,12 @@ def _warm_pauli_form() -> None:
     two_qubit_form_of(circuit_of(_WORD), 0.0)
 
 
+def _warm_thorough() -> None:
+    from tcount.thorough.warming import warm_polynomials
+
+    warm_polynomials()
+
+
 def _warm_orders() -> None:
     from tcount.engine.costs.orders import warm_orders
 
@@ -105,9 +111,10 @@ CIRCUITS = Room("wide circuits", _warm_circuits)
 APPROXIMATION = Room("approximation", _warm_approximation)
 BLOCKS = Room("wide circuits with rotations", _warm_blocks)
 PAULI_FORM = Room("the Pauli form", _warm_pauli_form)
+THOROUGH = Room("the thorough search", _warm_thorough)
 ORDERS = Room("the CX count and the T-depth", _warm_orders)
 
-ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, PAULI_FORM, ORDERS)
+ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, PAULI_FORM, THOROUGH, ORDERS)
 
 
 def rooms_for_circuits(options: Options) -> list[Room]:
