@@ -1,0 +1,1 @@
+"""Cheaper rotations, with ancillas and measurements."""
