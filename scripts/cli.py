@@ -69,6 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("input", metavar="IN.qasm", help="an OpenQASM 2 or 3 file, or - for standard input")
     add("-o", "--output", type=Path, metavar="OUT.qasm", help="default: standard output")
+    add("--ancillas", type=int, metavar="N", help="add at most this many clean qubits, and measure them (default: 0)")
+    add("--minimize", choices=("t_count", "expected_t_count"), help="the most T gates in a run (default), or the mean")
+    add("--effort", choices=("quick", "thorough"), help="thorough: search until done or --time-limit")
+    add("--seed", type=int, help="for the thorough search (default: 0)")
 
     add = command(
         "mix",
@@ -127,7 +131,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
         code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
         message = re.sub(
-            r"`(epsilon|tolerance|time_limit|form|minimize|gate_set|samples|seed)`",
+            r"`(epsilon|tolerance|time_limit|form|minimize|gate_set|samples|seed|ancillas|keep_connectivity|effort)`",
             lambda m: f"--{m[1].replace('_', '-')}",
             str(problem),
         )

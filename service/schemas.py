@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from tcount.results import Form, GateSet, Guarantee, Order, QubitOrder, Source
+from tcount.results import Form, GateSet, Guarantee, Objective, Order, QubitOrder, Source, Thoroughness
 
 _NUMBER = {"type": "number"}
 _ENTRY = {
@@ -83,6 +83,10 @@ class OptimizeRequest(BaseModel):
     time_limit: TimeLimit = None
     keep_connectivity: bool = Field(False, description="Each CX is on an ordered pair of qubits that had one.")
     form: FormField = "gates"
+    ancillas: int = Field(0, ge=0, description="The most clean qubits that the result may add, and measure.")
+    minimize: Objective = Field("t_count", description="The most T gates that a run executes, or their mean.")
+    effort: Thoroughness = Field("quick", description="`thorough` searches until it is done or the time ends.")
+    seed: int = Field(0, ge=0, description="For the thorough search.")
 
 
 class MixRequest(_Input):

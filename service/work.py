@@ -145,7 +145,14 @@ class Work:
     async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
         seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
         options = Options(
-            epsilon=asked.epsilon, time_limit=seconds, keep_connectivity=asked.keep_connectivity, form=asked.form
+            epsilon=asked.epsilon,
+            time_limit=seconds,
+            keep_connectivity=asked.keep_connectivity,
+            form=asked.form,
+            ancillas=asked.ancillas,
+            objective=asked.minimize,
+            effort=asked.effort,
+            seed=asked.seed,
         )
         begun = await self._read(request, partial(optimization.begin, self.resources, asked.qasm, options))
         return await self.searching.run(request, partial(optimization.finish, self.resources, begun))

@@ -11,7 +11,18 @@ from tcount.jobs.distance import distance_between, read_end
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
-from tcount.results import Distance, Form, GateSet, Mixture, Optimized, Order, QubitOrder, Result
+from tcount.results import (
+    Distance,
+    Form,
+    GateSet,
+    Mixture,
+    Objective,
+    Optimized,
+    Order,
+    QubitOrder,
+    Result,
+    Thoroughness,
+)
 
 TablePath = str | os.PathLike[str] | None
 
@@ -79,11 +90,23 @@ def optimize(
     time_limit: float = math.inf,
     keep_connectivity: bool = False,
     form: Form = "gates",
+    ancillas: int = 0,
+    minimize: Objective = "t_count",
+    effort: Thoroughness = "quick",
+    seed: int = 0,
 ) -> Optimized:
     """An equal circuit with fewer T gates, for OpenQASM 2 or 3 on any number of qubits, as text or a `Path`.
 
-    With `epsilon`, the error allowed for the whole circuit, free rotations become Clifford+T gates too. With
-    `keep_connectivity`, each CX is on an ordered pair of qubits that had one. `form` is as in `synthesize`.
+    Args:
+        qasm: the circuit.
+        epsilon: the error allowed for the whole circuit. With it, free rotations become Clifford+T gates too.
+        time_limit: seconds, after which the gains so far are returned.
+        keep_connectivity: whether each CX must be on an ordered pair of qubits that had one.
+        form: with `pauli`, the result also has the circuit as `rotations` and then `clifford`.
+        ancillas: the most clean qubits that the result may add. With any, it may also measure them.
+        minimize: `t_count` is the most T gates that a run executes, and `expected_t_count` the mean.
+        effort: `thorough` also searches for shorter forms of commuting T gates, which can take a minute.
+        seed: for the thorough search.
 
     >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
     Counts(t_count=0, cx_count=1, rotation_count=0)
@@ -91,7 +114,16 @@ def optimize(
     from tcount.jobs import optimization  # It brings the OpenQASM parser, which is slow to import.
 
     resources = _resources(None)
-    options = Options(epsilon=epsilon, time_limit=time_limit, keep_connectivity=keep_connectivity, form=form)
+    options = Options(
+        epsilon=epsilon,
+        time_limit=time_limit,
+        keep_connectivity=keep_connectivity,
+        form=form,
+        ancillas=ancillas,
+        objective=minimize,
+        effort=effort,
+        seed=seed,
+    )
     return optimization.finish(resources, optimization.begin(resources, qasm, options))
 
 

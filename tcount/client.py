@@ -10,7 +10,19 @@ import httpx
 
 from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
-from tcount.results import Distance, Form, GateSet, Mixture, Optimized, Order, QubitOrder, Result, qasm_of
+from tcount.results import (
+    Distance,
+    Form,
+    GateSet,
+    Mixture,
+    Objective,
+    Optimized,
+    Order,
+    QubitOrder,
+    Result,
+    Thoroughness,
+    qasm_of,
+)
 
 _RETRIED = (429, 502, 503, 504)
 _LONGEST_WAIT = 60.0
@@ -97,10 +109,15 @@ class Client:
         time_limit: float | None = None,
         keep_connectivity: bool = False,
         form: Form | None = None,
+        ancillas: int | None = None,
+        minimize: Objective | None = None,
+        effort: Thoroughness | None = None,
+        seed: int | None = None,
     ) -> Optimized:
         """As `tcount.optimize`."""
         body = _given({"qasm": _request({"unitary": qasm})[0]["unitary"], "epsilon": epsilon, "time_limit": time_limit})
         body |= _given({"keep_connectivity": keep_connectivity or None, "form": form})
+        body |= _given({"ancillas": ancillas, "minimize": minimize, "effort": effort, "seed": seed})
         return Optimized.from_dict(self._post("/optimize", body, 60))
 
     def mix(

@@ -12,6 +12,8 @@ from tcount.errors import InvalidRequest
 QubitOrder = Literal["big", "little"]
 Form = Literal["gates", "pauli"]
 Order = Literal["t_count", "t_count,cx_count", "t_depth,t_count"]
+Objective = Literal["t_count", "expected_t_count"]
+Thoroughness = Literal["quick", "thorough"]
 GateSet = Literal["clifford+t", "clifford+cs"]
 Guarantee = Literal["optimal", "exact", "approximate"]
 Source = Literal["table", "learned", "search", "approximation"]
@@ -272,19 +274,17 @@ class Optimized(_WithPauliForm):
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
-        return self._fields() | {
-            "before": self.before._asdict(),
-            "after": self.after._asdict(),
-            "warnings": list(self.warnings),
-        }
+        counts = {"before": self.before._asdict(), "after": self.after._asdict()}
+        resources = {"resources": self.resources.to_dict()} if self.resources else {}
+        return self._fields() | counts | resources | {"warnings": list(self.warnings)}
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Optimized":
-        counts = {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
-        warnings = tuple(response.get("warnings", ()))
-        return Optimized(
-            **_own_fields(Optimized, response, warnings=warnings, **counts, **Optimized._decoded(response))
-        )
+        decoded = Optimized._decoded(response) | {"warnings": tuple(response.get("warnings", ()))}
+        decoded |= {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
+        if response.get("resources"):
+            decoded["resources"] = Resources(**_own_fields(Resources, response["resources"]))
+        return Optimized(**_own_fields(Optimized, response, **decoded))
 
     def __str__(self) -> str:
         rows = zip(("T", "CX", "rotations"), self.before, self.after, strict=True)

@@ -10,9 +10,8 @@ from tcount.scripts.files import output_to, read_input
 
 def run(options: Namespace) -> None:
     source = read_input(options.input, only_files=True)
-    result = backend_for(options).optimize(
-        source, **given(options, "epsilon", "time_limit", "keep_connectivity", "form")
-    )
+    names = ("epsilon", "time_limit", "keep_connectivity", "form", "ancillas", "minimize", "effort", "seed")
+    result = backend_for(options).optimize(source, **given(options, *names))
     is_listed = options.format == "text" and options.form == "pauli"
     if is_listed:
         print(result.pauli_text)

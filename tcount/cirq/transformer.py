@@ -1,12 +1,15 @@
 """The transformer."""
 
+import math
 from collections.abc import Collection, Iterator
+from itertools import count, islice
 from typing import Any
 
 import cirq
 
 from tcount.circuits.circuit import Circuit
 from tcount.cirq.writer import to_cirq
+from tcount.results import Objective, Thoroughness
 
 
 @cirq.transformer  # type: ignore[untyped-decorator]
@@ -16,27 +19,47 @@ def optimize_t_count(
     context: cirq.TransformerContext | None = None,
     epsilon: float | None = None,
     keep_connectivity: bool = False,
+    ancillas: int = 0,
+    minimize: Objective = "t_count",
+    effort: Thoroughness = "quick",
+    seed: int = 0,
+    time_limit: float = math.inf,
 ) -> cirq.Circuit:
     """`tcount.optimize` as a transformer. The result is equal, phase included, or within `epsilon` as a whole.
 
     Subcircuits stay as they are, and so do operations that have no unitary, have symbols, or carry one of the context's
     `tags_to_ignore`. With the context's `deep`, subcircuits with a unitary are expanded, and the others are optimised
     but not approximated. With `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate.
+    The other options are those of `optimize`. Ancillas are named qubits, and each has a measurement key of its own.
     """
     from tcount.cirq.reader import Reader  # These load the engine, which a client's `to_cirq` does not need.
     from tcount.jobs.optimization import optimized_circuit
+    from tcount.jobs.options import Options
 
     qubits = sorted(circuit.all_qubits())
     numbers = {qubit: number for number, qubit in enumerate(qubits)}
     operations = list(_opened(circuit, context, keep_connectivity))
-    pairs = None
-    if keep_connectivity:
-        coupled = [part.qubits for part in operations if len(part.qubits) == 2 and cirq.has_unitary(part)]
-        pairs = {(numbers[first], numbers[second]) for first, second in coupled}
+    coupled = (
+        [part.qubits for part in operations if len(part.qubits) == 2 and cirq.has_unitary(part)]
+        if keep_connectivity
+        else []
+    )
+    pairs = {(numbers[first], numbers[second]) for first, second in coupled}
     body = Reader(numbers, context.tags_to_ignore if context else ()).body(operations)
     qudits = frozenset(numbers[qubit] for qubit in qubits if qubit.dimension != 2)
-    after = optimized_circuit(Circuit(len(qubits), body, reserved=qudits), epsilon, pairs)
-    return to_cirq(after.circuit(), after.phase or None, qubits)
+    keys = cirq.measurement_key_names(circuit) | set(map(str, cirq.control_keys(circuit)))
+    options = Options(
+        epsilon=epsilon,
+        time_limit=time_limit,
+        keep_connectivity=keep_connectivity,
+        ancillas=ancillas,
+        objective=minimize,
+        effort=effort,
+        seed=seed,
+    )
+    after = optimized_circuit(Circuit(len(qubits), body, reserved=qudits, names=frozenset(keys)), options, pairs)
+    fresh = (qubit for number in count() if (qubit := cirq.NamedQubit(f"ancilla{number}")) not in numbers)
+    return to_cirq(after.circuit(), after.phase or None, [*qubits, *islice(fresh, after.frame.ancillas)])
 
 
 def _opened(circuit: Any, context: Any, keep_connectivity: bool) -> Iterator[Any]:

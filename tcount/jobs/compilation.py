@@ -1,81 +1,97 @@
-"""What every door of `optimize` does with a circuit: lower it, and run the passes."""
+"""What every door of `optimize` does with a circuit: draft it as the options allow, and finish the best draft."""
 
-import math
 import time
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from tcount.circuits.circuit import Circuit
-from tcount.circuits.linear_algebra import ROUNDING
-from tcount.circuits.operations import Controlled, Holds, Operation
-from tcount.engine.circuits.angles import SIXTEENTH
-from tcount.engine.circuits.rows import is_free
-from tcount.engine.machine.effort import Effort, OutOfTime
-from tcount.errors import TimedOut, TooLarge
-from tcount.lowering.circuits import Terms, count_of, coupled_pairs, lowered
-from tcount.lowering.costs import cost_of_parts
-from tcount.lowering.inspection import holds_of
-from tcount.lowering.pool import ENOUGH_TO_BE_EXACT
-from tcount.lowering.primitives import WIDEST_SPREAD
-from tcount.passes.drafts import Draft, drafted
+from tcount.engine.machine.effort import Effort
+from tcount.errors import TimedOut
+from tcount.jobs.drafting import cost_of_draft, lowered_and_simplified, with_products
+from tcount.jobs.options import Options
+from tcount.passes.drafts import Draft, optimized
+from tcount.passes.resources import resources_of
+from tcount.passes.row_circuit import RowCircuit
 from tcount.results import Counts
 
-# Reading and lowering may each take this long whatever the time limit, as exact input is promised a circuit.
-LEAST_SECONDS = 2.0
-# A circuit with more controlled gates than this is lowered only one way.
-_MOST_SPREAD = 2000
+# Estimates of approximations that are this close do not say which will be cheaper.
+_TOO_CLOSE = 1.05
 
 
-class Begun(NamedTuple):
+class Compiled(NamedTuple):
     before: Counts
-    draft: Draft
+    after: RowCircuit
 
 
-def lowered_and_simplified(
-    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, max_gates: int, effort: Effort
-) -> Begun:
-    """Lower a circuit, and run the exact passes. With `pairs`, a CX may stand only there and where a gate has one."""
-    patient = replace(effort, deadline=max(effort.deadline, time.monotonic() + LEAST_SECONDS))
-    terms = Terms(max_gates, patient, epsilon, None if pairs is None else coupled_pairs(circuit, pairs))
-    begun = _attempt(circuit, terms, effort)
-    # A controlled T often merges with its neighbours. So it borrows qubits only if then no rotation is left at all.
-    if circuit.width >= 2 + ENOUGH_TO_BE_EXACT and _has_only_sixteenths(begun.draft):
-        with suppress(TimedOut, TooLarge):
-            exact = _attempt(circuit, replace(terms, borrows_for_pairs=True), effort)
-            if not exact.draft.has_rotations:
-                begun = min(begun, exact, key=lambda each: _cost(each.draft, epsilon, effort))
-    if 2 <= count_of(circuit.operations, _has_few_controls) <= _MOST_SPREAD:
-        with suppress(TimedOut, TooLarge):
-            spread = _attempt(circuit, replace(terms, spreads_phases=True), effort)
-            begun = min(begun, spread, key=lambda each: _cost(each.draft, epsilon, effort))
-    return begun
+def compiled(
+    circuit: Circuit,
+    options: Options,
+    pairs: Collection[tuple[int, int]] | None,
+    max_gates: int,
+    effort: Effort,
+    work: float,
+) -> Compiled:
+    """With `pairs`, a CX may stand only there and where a gate has one. `work` is what approximations may take."""
+    epsilon = options.epsilon
+    before, plain = lowered_and_simplified(circuit, epsilon, pairs, max_gates, effort)
+    drafts = [plain]
+    if options.ancillas:
+        drafts += with_products(circuit, epsilon, options.ancillas, max_gates, effort)
+    if options.effort == "thorough":
+        # Approximations need time of their own afterwards.
+        searching = _share_of(effort, 0.6) if epsilon is not None and plain.has_rotations else effort
+        drafts += _searched(drafts, options, max_gates, searching)
+
+    best = _cheapest(drafts, epsilon, effort)
+    results = [optimized(best, epsilon, effort, work)]
+    is_estimated = best is not plain and epsilon is not None and plain.has_rotations and not effort.is_over
+    if is_estimated and cost_of_draft(plain, epsilon, effort) <= _TOO_CLOSE * cost_of_draft(best, epsilon, effort):
+        with suppress(TimedOut):
+            results.insert(0, optimized(plain, epsilon, effort, work))
+    after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
+    # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
+    return Compiled(before, replace(after, phase=0.0) if after.frame.ancillas else after)
 
 
-def _cost(draft: Draft, epsilon: float | None, effort: Effort) -> float:
-    return cost_of_parts(draft.parts, epsilon, replace(effort, deadline=math.inf))
+def _cheapest(drafts: list[Draft], epsilon: float | None, effort: Effort) -> Draft:
+    """Of drafts with as many T gates, the first wins, which has the fewest ancillas."""
+    if len(drafts) == 1:
+        return drafts[0]
+    return min(drafts, key=lambda draft: round(cost_of_draft(draft, epsilon, effort)))
 
 
-def _has_few_controls(operation: Operation) -> bool:
-    """Tell whether it is a controlled gate that the table lacks, on few enough qubits to spread its phases."""
-    if not isinstance(operation, Controlled):
-        return False
-    is_toffoli = len(operation.qubits) == 3 and holds_of(operation.body) is Holds.CLIFFORDS
-    return 2 < len(operation.qubits) <= WIDEST_SPREAD and not is_toffoli
+def _final_cost(circuit: RowCircuit, options: Options) -> float:
+    resources = resources_of(circuit)
+    return resources.expected_t_count if options.objective == "expected_t_count" else resources.t_count
 
 
-def _attempt(circuit: Circuit, terms: Terms, effort: Effort) -> Begun:
-    try:
-        rows = lowered(circuit, terms)
-    except OutOfTime:
-        raise TimedOut("Time ran out while the circuit's wide gates were lowered. Raise `time_limit`.") from None
-    return Begun(rows.counts(), drafted(rows, terms.epsilon, terms.pairs, effort))
+def _searched(drafts: list[Draft], options: Options, max_gates: int, effort: Effort) -> list[Draft]:
+    """Return what the thorough search makes of the plain draft and, with ancillas, of its products."""
+    from tcount.thorough.search import Search  # Few requests need it.
+
+    plain, *on_ancillas = drafts
+    search = Search(options.seed, plain.pairs)
+
+    def with_fewest_t(draft: Draft, own: Effort) -> Draft:
+        first, *bodies = draft.parts
+        return replace(draft, parts=[first.then(search.with_fewest_t(first.rows, own)), *bodies])
+
+    if not options.ancillas:
+        return [with_fewest_t(plain, effort)]
+    found = [with_fewest_t(plain, _share_of(effort, 0.5))]
+    first, *bodies = plain.parts
+    fewest = first.then(search.with_fewest_ccz(first.rows, _share_of(effort, 0.6)))
+    if fewest.rows is not first.rows:
+        rows = plain.finished([fewest, *bodies])
+        on_ancillas += with_products(rows.circuit(), options.epsilon, options.ancillas, max_gates, effort, rows.error)
+    if on_ancillas:
+        found.append(with_fewest_t(_cheapest(on_ancillas, options.epsilon, effort), effort))
+    return found
 
 
-def _has_only_sixteenths(draft: Draft) -> bool:
-    """Tell whether rotations are left, and all are by multiples of π/8."""
-    angles = np.concatenate([part.rows["angle"].compress(is_free(part.rows)) for part in draft.parts]) / SIXTEENTH
-    return bool(len(angles)) and bool(np.abs(angles - np.rint(angles)).max() <= ROUNDING / SIXTEENTH)
+def _share_of(effort: Effort, share: float) -> Effort:
+    """Return an effort with a share of the time that is left."""
+    now = time.monotonic()
+    return replace(effort, deadline=now + share * max(effort.deadline - now, 0))

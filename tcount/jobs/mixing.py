@@ -13,7 +13,7 @@ from tcount.engine.algebra.gates import counts_of
 from tcount.engine.machine.effort import WORK_PER_SECOND, Budget, OutOfTime
 from tcount.errors import InvalidRequest, TimedOut, TooLarge
 from tcount.jobs import optimization, synthesis
-from tcount.jobs.compilation import lowered_and_simplified
+from tcount.jobs.drafting import lowered_and_simplified
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.targets import gates_of

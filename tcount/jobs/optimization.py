@@ -1,6 +1,5 @@
 """One request to optimise a whole circuit."""
 
-import math
 import os
 import sys
 import threading
@@ -14,7 +13,7 @@ from tcount.circuits.circuit import Circuit
 from tcount.circuits.operations import Holds
 from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
 from tcount.errors import InvalidRequest, Unreadable
-from tcount.jobs.compilation import lowered_and_simplified
+from tcount.jobs.compilation import compiled
 from tcount.jobs.omissions import omissions_in, refuse_rotations, warnings_of
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
@@ -22,7 +21,6 @@ from tcount.jobs.settings import Settings
 from tcount.jobs.targets import read_program
 from tcount.jobs.warming import rooms_for_circuits
 from tcount.matrices.decoding import read_file, text_of
-from tcount.passes.drafts import optimized
 from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
 from tcount.passes.resources import resources_of
 from tcount.passes.row_circuit import RowCircuit
@@ -56,6 +54,8 @@ def begin(resources: Resources, qasm: object, options: Options, stop: threading.
     omissions = omissions_in(program.circuit)
     if options.epsilon is not None:
         refuse_rotations(omissions)
+    if options.ancillas and not program.circuit.quantum:
+        raise InvalidRequest("Physical qubits do not go with `ancillas`: nothing says which others are clean.")
     program = program._replace(warnings=program.warnings + warnings_of(omissions))
     return Request(program, options, started, time.perf_counter() - started)
 
@@ -66,8 +66,8 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     effort = request.effort(resources, stop)
     gates, measurements = without_final_measurements(circuit) if options.form == "pauli" else (circuit, [])
     pairs = () if options.keep_connectivity else None
-    before, draft = lowered_and_simplified(gates, options.epsilon, pairs, resources.settings.max_gates, effort)
-    after = optimized(draft, options.epsilon, effort, WORK_PER_SECOND * options.seconds)
+    work = WORK_PER_SECOND * options.seconds
+    before, after = compiled(gates, options, pairs, resources.settings.max_gates, effort, work)
     form = pauli_form_of(after, effort)._asdict() if options.form == "pauli" else {}
     circuit = after.circuit()
     return Optimized(
@@ -83,14 +83,17 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     )
 
 
-def optimized_circuit(circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None) -> RowCircuit:
-    """For the toolkits' passes, which bring a circuit and not text, and have no limit on its size."""
+def optimized_circuit(circuit: Circuit, options: Options, pairs: Collection[tuple[int, int]]) -> RowCircuit:
+    """For the toolkits' passes, which bring a circuit and not text, and have no limit on its size.
+
+    The `pairs` are those that have a gate.
+    """
     settings = Settings.load()
-    options = Options(epsilon=epsilon)
     options.check(settings)
-    if epsilon is not None and (left := sum(fence.holds > Holds.T_GATES for fence in omissions_in(circuit))):
+    if options.epsilon is not None and (left := sum(fence.holds > Holds.T_GATES for fence in omissions_in(circuit))):
         warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
     Resources(settings).require(*rooms_for_circuits(options))
-    effort = Effort(threads=min(settings.threads, available_cores()), memory=settings.search_memory)
-    _, draft = lowered_and_simplified(circuit, epsilon, pairs, sys.maxsize, effort)
-    return optimized(draft, epsilon, effort, math.inf)
+    threads = min(settings.threads, available_cores())
+    effort = Effort(time.monotonic() + options.seconds, threads, settings.search_memory)
+    kept = pairs if options.keep_connectivity else None
+    return compiled(circuit, options, kept, sys.maxsize, effort, WORK_PER_SECOND * options.seconds).after

@@ -6,13 +6,18 @@ from typing import NamedTuple, get_args
 
 from tcount.errors import InvalidRequest
 from tcount.jobs.settings import Settings
-from tcount.results import Form, GateSet, Order, QubitOrder
+from tcount.results import Form, GateSet, Objective, Order, QubitOrder, Thoroughness
 
 DEFAULT_TIME_LIMIT = 5.0
 MAX_TOLERANCE = 0.1
 MAX_EPSILON = 1.0
 _CHOICES = {"qubit_order": get_args(QubitOrder), "form": get_args(Form), "keep_connectivity": (True, False)}
 _CHOICES |= {"minimize": get_args(Order), "gate_set": get_args(GateSet)}
+_CHOICES |= {"objective": get_args(Objective), "effort": get_args(Thoroughness)}
+_NOT_WITH_ANCILLAS = {
+    "form": "the Pauli form has no place for their measurements",
+    "keep_connectivity": "nothing says which qubits they are coupled to",
+}
 _NOT_WITH_CS = {
     "epsilon": "approximations are made of T gates",
     "minimize": "such a circuit has no T gates, and its CS-count is always the least",
@@ -33,6 +38,10 @@ class Options(NamedTuple):
     keep_connectivity: bool = False
     samples: int = 1
     seed: int = 0
+    ancillas: int = 0
+    objective: Objective = "t_count"
+    """What `optimize` calls `minimize`."""
+    effort: Thoroughness = "quick"
 
     def check(self, settings: Settings) -> None:
         if [*map(type, self)] == _DEFAULT_TYPES and self == _DEFAULTS:
@@ -42,12 +51,16 @@ class Options(NamedTuple):
             _check_number("tolerance", self.tolerance, 1e-14, MAX_TOLERANCE)
         if self.epsilon is not None:
             _check_number("epsilon", self.epsilon, settings.min_epsilon, MAX_EPSILON)
-        for name, value in (("samples", self.samples), ("seed", self.seed)):
+        for name, value in (("samples", self.samples), ("seed", self.seed), ("ancillas", self.ancillas)):
             if not isinstance(value, int | Integral) or isinstance(value, bool) or value < 0:
                 raise InvalidRequest(f"`{name}` must be a whole number of at least 0.")
         for name, choices in _CHOICES.items():
             if not isinstance(value := getattr(self, name), type(choices[0])) or value not in choices:
+                name = "minimize" if name == "objective" else name
                 raise InvalidRequest(f"`{name}` must be {', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}.")
+        for name, reason in _NOT_WITH_ANCILLAS.items():
+            if self.ancillas and getattr(self, name) != self._field_defaults[name]:
+                raise InvalidRequest(f"`{name}` does not go with `ancillas`: {reason}.")
         if self.gate_set == "clifford+cs":
             for name, reason in _NOT_WITH_CS.items():
                 if getattr(self, name) != self._field_defaults[name]:

@@ -21,7 +21,7 @@ from tcount.engine.circuits.unitaries import unitary_on
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
 from tcount.errors import InvalidRequest, Unreadable, quoted
-from tcount.jobs.compilation import LEAST_SECONDS
+from tcount.jobs.drafting import LEAST_SECONDS
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.lowering.circuits import Terms, lowered

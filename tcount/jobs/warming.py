@@ -120,6 +120,8 @@ ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, 
 def rooms_for_circuits(options: Options) -> list[Room]:
     """Choose the rooms that a request for a wide circuit needs."""
     rooms = [SEARCH, CIRCUITS] if options.epsilon is None else [SEARCH, APPROXIMATION, BLOCKS]
+    if options.effort == "thorough":
+        rooms.append(THOROUGH)
     if options.form == "pauli":
         rooms.append(PAULI_FORM)
     return rooms

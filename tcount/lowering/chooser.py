@@ -31,8 +31,11 @@ class Chooser:
     _winners: dict[Hashable, Entry] = field(default_factory=dict)
     """For each family of operations that differ only in ordinary angles, the construction that was cheapest."""
 
-    def body(self, body: Body, available: tuple[int, ...]) -> Lowered:
+    def body(self, body: Body, available: tuple[int, ...], clean: tuple[int, ...]) -> Lowered:
         """Lower operations, each of which may borrow those of the available qubits that are not its own."""
+        if clean:
+            taken = set(qubits_of(body))
+            clean = tuple([qubit for qubit in clean if qubit not in taken])
         run = Run()
         error = 0.0
         for operation in body:
@@ -45,21 +48,22 @@ class Chooser:
             else:
                 own = set(operation.qubits)
                 spare = tuple([qubit for qubit in available if qubit not in own][: most_spare(own)])
-                part = self.operation(operation, spare)
+                part = self.operation(operation, spare, clean[: len(own)])
                 run.extend(part.run)
                 error += part.rounded.error
                 self.check_size(len(run))
         return Lowered(run, Rounded(error))
 
-    def operation(self, operation: Operation, spare: tuple[int, ...]) -> Lowered:
+    def operation(self, operation: Operation, spare: tuple[int, ...], clean: tuple[int, ...]) -> Lowered:
         """Lower one operation. The work is done once for all that differ only in their qubits."""
         self.effort.check()
-        qubits = operation.qubits + spare
+        site = _Site(self, operation.qubits + spare, spare, clean)
+        qubits = site.available + clean
         if (shape := _shape_of(operation)) is None:
-            return self._cheapest(operation, _Site(self, qubits, spare))
-        key = shape, len(spare)
+            return self._cheapest(operation, site)
+        key = shape, len(spare), len(clean)
         if key not in self._lowered:
-            self._lowered[key] = qubits, self._cheapest(operation, _Site(self, qubits, spare))
+            self._lowered[key] = qubits, self._cheapest(operation, site)
         first_qubits, lowered = self._lowered[key]
         if first_qubits == qubits:
             return lowered
@@ -74,7 +78,7 @@ class Chooser:
         for entry in entries:
             for form in entry.build(operation, site) if entry.is_rule else ():
                 return site.lowered(form)
-        family = _family_of(operation, len(site.spare))
+        family = _family_of(operation, (len(site.spare), len(site.clean)))
         entries = [self._winners[family]] if family in self._winners else entries
         forms = list(self._forms(operation, site, [entry for entry in entries if not entry.is_rule]))
         if not forms:
@@ -102,6 +106,7 @@ class _Site:
     available: tuple[int, ...]
     """The operation's own qubits, and then the spare ones."""
     spare: tuple[int, ...]
+    clean: tuple[int, ...]
 
     @property
     def negligible(self) -> float:
@@ -121,8 +126,8 @@ class _Site:
 
     def lowered(self, body: Body, *, borrows: bool = True) -> Lowered:
         if borrows:
-            return self.chooser.body(body, self.available)
-        return self.chooser.body(body, qubits_of(body))
+            return self.chooser.body(body, self.available, self.clean)
+        return self.chooser.body(body, qubits_of(body), ())
 
 
 def _shape_of(operation: Operation) -> Hashable:
@@ -144,7 +149,7 @@ def _shape_of(operation: Operation) -> Hashable:
     return None
 
 
-def _family_of(operation: Operation, spare: int) -> Hashable:
+def _family_of(operation: Operation, spare: tuple[int, int]) -> Hashable:
     """Return what decides the cheapest construction, if the angles are neither exact in the end nor tiny."""
     match operation:
         case Phase(qubits, angle) if _is_ordinary(angle):

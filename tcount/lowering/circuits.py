@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from tcount.circuits.circuit import Builder, Circuit
 from tcount.circuits.gates import CP, Gate
 from tcount.circuits.linear_algebra import ROUNDING
-from tcount.circuits.operations import Body, Conditional, Fence, Measurement, Operation, Power, Rounded
+from tcount.circuits.operations import Body, Conditional, Controlled, Fence, Measurement, Operation, Power, Rounded
 from tcount.circuits.runs import Run
 from tcount.engine.machine.effort import Effort
 from tcount.errors import TooLarge
@@ -31,20 +31,32 @@ class Terms:
     """Whether a controlled T borrows qubits to be exact."""
     spreads_phases: bool = False
     """Whether gates with a few controls become rotations on parities, which are more but merge with each other."""
+    ancillas: int = 0
+    """How many clean qubits a gate may use."""
 
 
 def lowered(circuit: Circuit, terms: Terms) -> RowCircuit:
-    """Return the circuit as elementary gates and fences."""
-    share = terms.epsilon and terms.epsilon / max(count_of(circuit.operations, _needs_construction), 1)
+    """Return the circuit as elementary gates and fences. It must be given no ancillas."""
+    rows = RowCircuit.of(*lowered_to_table(circuit, terms))
+    if rows.size() > terms.max_gates:
+        raise _too_large(terms)
+    return rows
+
+
+def lowered_to_table(circuit: Circuit, terms: Terms) -> tuple[Circuit, float]:
+    """Return the circuit as runs and fences, and its error. With ancillas, it uses qubits beyond its width."""
+    share = terms.epsilon and terms.epsilon / max(count_of(circuit.operations, needs_construction), 1)
     try:
-        result = _Walk(circuit, terms, share, max((share or 0) / 2, ROUNDING)).result()
-        if terms.epsilon and result.error > terms.epsilon / 2:  # One operation can hold many negligible phases.
-            result = _Walk(circuit, terms, share, ROUNDING).result()
-        if result.size() > terms.max_gates:
-            raise TooManyGates
+        result, error = _Walk(circuit, terms, share, max((share or 0) / 2, ROUNDING)).result()
+        if terms.epsilon and error > terms.epsilon / 2:  # One operation can hold many negligible phases.
+            result, error = _Walk(circuit, terms, share, ROUNDING).result()
     except TooManyGates:
-        raise TooLarge(f"Once lowered, the circuit has more than {terms.max_gates:,} gates. Split it.") from None
-    return result
+        raise _too_large(terms) from None
+    return result, error
+
+
+def _too_large(terms: Terms) -> TooLarge:
+    return TooLarge(f"Once lowered, the circuit has more than {terms.max_gates:,} gates. Split it.")
 
 
 def coupled_pairs(circuit: Circuit, given: Collection[tuple[int, int]]) -> set[tuple[int, int]]:
@@ -78,23 +90,25 @@ def count_of(body: Body, is_wanted: Callable[[Operation], bool]) -> float:
     return count
 
 
-def _needs_construction(operation: Operation) -> bool:
+def needs_construction(operation: Operation) -> bool:
     return not isinstance(operation, Run | Gate | Fence | Rounded)
 
 
 class _Walk:
     def __init__(self, circuit: Circuit, terms: Terms, share: float | None, negligible: float) -> None:
         self._circuit = circuit
-        self._pool = Pool(circuit, terms.pairs)
+        self._pool = Pool(circuit, terms.pairs, terms.ancillas)
         self._chooser = Chooser(
             share, negligible, terms.borrows_for_pairs, terms.spreads_phases, terms.max_gates, terms.effort
         )
         self._error = 0.0
         self._size = 0
+        self._conditions = 0
+        """How many conditions the walk is under. There it takes no clean qubit, whose measurement would nest them."""
 
-    def result(self) -> RowCircuit:
+    def result(self) -> tuple[Circuit, float]:
         operations = self._body(self._circuit.operations)
-        return RowCircuit.of(replace(self._circuit, operations=operations), self._error)
+        return replace(self._circuit, operations=operations), self._error
 
     def _body(self, body: Body) -> list[Operation]:
         builder = Builder()
@@ -114,7 +128,9 @@ class _Walk:
             case Rounded(error):
                 self._error += error
             case Conditional(condition=condition, then=then, otherwise=otherwise, line=line):
+                self._conditions += 1
                 builder.add(Conditional.of(condition, self._body(then), self._body(otherwise), line))
+                self._conditions -= 1
             case Fence():
                 builder.add(operation)
                 self._grow(1)
@@ -123,7 +139,10 @@ class _Walk:
             case Power(body, exponent) if float(exponent).is_integer():
                 self._add_repeated(builder, body, int(exponent))
             case _:
-                run, rounded = self._chooser.operation(operation, self._pool.spare_for(operation.qubits))
+                clean = () if self._conditions else self._pool.clean_for(operation.qubits)
+                if clean and isinstance(operation, Controlled):
+                    operation = self._pool.steadiest_first(operation)
+                run, rounded = self._chooser.operation(operation, self._pool.spare_for(operation.qubits), clean)
                 self._add(builder, run)
                 self._add(builder, rounded)
 

@@ -1,5 +1,6 @@
 """What a form will cost once the passes have run on it."""
 
+from tcount.circuits.gates import UNAND
 from tcount.circuits.linear_algebra import ROUNDING
 from tcount.circuits.runs import Run
 from tcount.engine.circuits.rows import IS_ROTATION, IS_T, kind_counts
@@ -17,13 +18,15 @@ _GATE = 1e-6
 
 def cost_of(run: Run, epsilon: float | None, effort: Effort) -> float:
     """Estimate the T gates that a run takes after merging."""
-    return cost_of_parts([all_merged(snapped(expanded(run)[0], ROUNDING).rows, ROUNDING, effort)], epsilon, effort)
+    merged = all_merged(snapped(expanded(run)[0], ROUNDING).rows, ROUNDING, effort)
+    # An AND is undone by a measurement, and not by the four T gates of its inverse.
+    return cost_of_parts([merged], epsilon, effort) - 4 * run.types.count(UNAND.number)
 
 
 def cost_of_parts(parts: list[Rewritten], epsilon: float | None, effort: Effort) -> float:
     """Estimate the T gates, with the rotations approximated within `epsilon`."""
     rotations = sum(int(kind_counts(part.rows) @ IS_ROTATION) for part in parts)
-    cost = _GATE * sum(len(part.rows) for part in parts)
+    cost = min(_GATE * sum(len(part.rows) for part in parts), 0.4)
     if rotations and epsilon is None:
         cost += _INEXACT + _ROTATION * rotations
     elif rotations and epsilon is not None:

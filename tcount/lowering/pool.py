@@ -1,12 +1,12 @@
 """The pool that hands out spare qubits."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
 from tcount.circuits.circuit import Circuit
-from tcount.circuits.operations import Body, Conditional, Power
+from tcount.circuits.operations import Body, Conditional, Controlled, Operation, Power, qubits_of
 from tcount.circuits.runs import Run
 
 # With this many borrowed qubits, every gate that can be exact is.
@@ -14,12 +14,13 @@ ENOUGH_TO_BE_EXACT = 3
 
 
 class Pool:
-    """It knows which qubits can be borrowed at each point, as the lowering goes through a circuit."""
+    """It knows which qubits are clean and which can be borrowed, as the lowering goes through a circuit."""
 
-    def __init__(self, circuit: Circuit, pairs: Collection[tuple[int, int]] | None) -> None:
+    def __init__(self, circuit: Circuit, pairs: Collection[tuple[int, int]] | None, ancillas: int) -> None:
         """With `pairs`, only those qubits are coupled."""
         self._circuit = circuit
         self._pairs = pairs
+        self._ancillas = ancillas
         self._measured: set[int] = set()
 
     def note_measured(self, qubits: Collection[int]) -> None:
@@ -36,6 +37,30 @@ class Pool:
             spare += islice(measured, ENOUGH_TO_BE_EXACT - len(spare))
         return tuple(spare)
 
+    def clean_for(self, qubits: Collection[int]) -> tuple[int, ...]:
+        """Return as many clean qubits as any construction on these can use. They are numbered after the circuit's."""
+        return tuple(range(self._circuit.width, self._circuit.width + min(self._ancillas, len(qubits))))
+
+    def steadiest_first(self, operation: Controlled) -> Controlled:
+        """Order the controls so that neighbouring gates agree on the first few, and can share their ANDs."""
+        pairs = sorted(zip(operation.controls, operation.values, strict=True), key=lambda pair: self._changes[pair[0]])
+        return Controlled(tuple(qubit for qubit, _ in pairs), tuple(value for _, value in pairs), operation.body)
+
+    @cached_property
+    def _changes(self) -> Counter[int]:
+        """For each qubit, how often it is acted on, or controls one gate otherwise than the one before."""
+        changes: Counter[int] = Counter()
+        before: set[tuple[int, int]] = set()
+        for operation in _flattened(self._circuit.operations):
+            if isinstance(operation, Controlled):
+                now = set(zip(operation.controls, operation.values, strict=True))
+                changes.update({qubit for qubit, _ in now ^ before})
+                changes.update(qubits_of(operation.body))
+                before = now
+            else:
+                changes.update(_operands(operation))
+        return changes
+
     def _candidates(self, own: set[int]) -> Iterator[int]:
         """Yield the other qubits. If couplings count, each is coupled to all of these and to those before it."""
         joined = set(own)
@@ -47,7 +72,7 @@ class Pool:
     @cached_property
     def _least_used_first(self) -> list[int]:
         """Borrowing a busy qubit would add depth, and stand between rotations that could merge."""
-        uses = Counter(_operands(self._circuit.operations))
+        uses = Counter(qubit for part in _flattened(self._circuit.operations) for qubit in _operands(part))
         return sorted(set(range(self._circuit.width)) - self._circuit.reserved, key=lambda qubit: (uses[qubit], qubit))
 
     @cached_property
@@ -64,11 +89,15 @@ def most_spare(qubits: Collection[int]) -> int:
     return len(qubits) + ENOUGH_TO_BE_EXACT
 
 
-def _operands(body: Body) -> Iterator[int]:
+def _flattened(body: Body) -> Iterator[Operation]:
     for operation in body:
         if isinstance(operation, Conditional):
-            yield from _operands([*operation.then, *operation.otherwise])
+            yield from _flattened([*operation.then, *operation.otherwise])
         elif isinstance(operation, Power):
-            yield from _operands(operation.body)
+            yield from _flattened(operation.body)
         else:
-            yield from operation.operands if isinstance(operation, Run) else operation.qubits
+            yield operation
+
+
+def _operands(operation: Operation) -> Iterable[int]:
+    return operation.operands if isinstance(operation, Run) else operation.qubits

@@ -35,6 +35,10 @@ class Site(Protocol):
         """Other qubits, in any state. A form may borrow them, and must give them back unchanged."""
 
     @property
+    def clean(self) -> tuple[int, ...]:
+        """Qubits in |0⟩. A form may use one only from an `AND` into it to the `UNAND` that undoes that."""
+
+    @property
     def negligible(self) -> float:
         """A phase on many qubits may be dropped if it is no larger than this."""
 
@@ -51,7 +55,7 @@ class Site(Protocol):
         """A form with more gates than this is of no use."""
 
     def lowered(self, body: Body, *, borrows: bool = True) -> Lowered:
-        """Lower unitary operations on the same qubits. Without `borrows`, the spare qubits are left alone."""
+        """Lower unitary operations on the same qubits. Without `borrows`, no other qubit is used."""
 
 
 Construction = Callable[[Any, Site], Iterable[Body]]

@@ -61,12 +61,12 @@ def _toggle_in_place(controls: Sequence[int], target: int) -> list[Gate]:
     if len(controls) <= 2:
         return [(X, CX, RCCX)[len(controls)](*controls, target)]
     first, *others = controls
-    gates, pair = _conjunction(others, first)
+    gates, pair = conjunction(others, first)
     tilt = _tilt(first, target)
     return [*tilt, *gates, *half_turn(*pair, target), *undone(gates), *tilt]
 
 
-def _conjunction(qubits: Sequence[int], known: int) -> tuple[list[Gate], tuple[int, int]]:
+def conjunction(qubits: Sequence[int], known: int) -> tuple[list[Gate], tuple[int, int]]:
     """Return gates after which two qubits have the AND that all had, provided that the qubit `known` was 1.
 
     Once a pair's AND is held, the result matters only where both were 1. So both can serve as clean qubits in turn.

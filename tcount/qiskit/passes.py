@@ -3,15 +3,17 @@
 Every `transpile` imports this module to look for the plugin, so the engine is imported only on use.
 """
 
+import math
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import TransformationPass
 from qiskit.transpiler.passes.synthesis.plugin import UnitarySynthesisPlugin
 
 import tcount
+from tcount.results import Objective, Thoroughness
 
 
 class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
@@ -50,10 +52,20 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
     Measurements, resets, barriers, delays, control flow and gates with unbound parameters stay as they are. With
     `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate. That is the default after layout.
     `evolution` says whether a `PauliEvolutionGate` means the `exact` exponential, or its product `formula`.
+    The other options are those of `optimize`. The property set gets `tcount_error` and `tcount_resources`.
     """
 
     def __init__(
-        self, epsilon: float | None = None, *, keep_connectivity: bool | None = None, evolution: str = "exact"
+        self,
+        epsilon: float | None = None,
+        *,
+        keep_connectivity: bool | None = None,
+        evolution: str = "exact",
+        ancillas: int = 0,
+        minimize: Objective = "t_count",
+        effort: Thoroughness = "quick",
+        seed: int = 0,
+        time_limit: float = math.inf,
     ) -> None:
         super().__init__()
         if evolution not in ("exact", "formula"):
@@ -61,10 +73,17 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         self.epsilon = epsilon
         self.keep_connectivity = keep_connectivity
         self.evolution = evolution
+        self.ancillas = ancillas
+        self.minimize = minimize
+        self.effort = effort
+        self.seed = seed
+        self.time_limit = time_limit
 
     def run(self, dag: Any) -> Any:
-        from tcount.circuits.circuit import Builder, Circuit
+        from tcount.circuits.circuit import Builder, Circuit, Register
         from tcount.jobs.optimization import optimized_circuit
+        from tcount.jobs.options import Options
+        from tcount.passes.resources import resources_of
         from tcount.qiskit.reader import Reader
         from tcount.qiskit.writer import Writer
 
@@ -77,10 +96,28 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
                 pairs.add((qubits[0], qubits[1]))
         is_laid_out = any(self.property_set[name] is not None for name in ("layout", "original_layout"))
         is_kept = is_laid_out if self.keep_connectivity is None else self.keep_connectivity
-        circuit = Circuit(dag.num_qubits(), builder.operations)
-        after = optimized_circuit(circuit, self.epsilon, pairs if is_kept else None)
+        options = Options(
+            epsilon=self.epsilon,
+            time_limit=self.time_limit,
+            keep_connectivity=is_kept,
+            ancillas=self.ancillas,
+            objective=self.minimize,
+            effort=self.effort,
+            seed=self.seed,
+        )
+        # The registers here only number the wires. The new ones come after them.
+        own = [Register("", dag.num_qubits())], [Register("", None, bit) for bit in range(dag.num_clbits())]
+        names = frozenset([*dag.qregs, *dag.cregs, *(variable.name for variable in dag.iter_vars())])
+        after = optimized_circuit(Circuit(dag.num_qubits(), builder.operations, *own, names=names), options, pairs)
+        self.property_set["tcount_error"] = after.error
+        self.property_set["tcount_resources"] = resources_of(after)
+
         result = dag.copy_empty_like()
         result.global_phase += after.phase
+        for name, size, _ in after.frame.quantum[len(own[0]) :]:
+            result.add_qreg(AncillaRegister(size, name))
+        for name, size, _ in after.frame.classical[len(own[1]) :]:
+            result.add_creg(ClassicalRegister(size, name))
         for part in Writer(result.qubits, result.clbits, ()).instructions(after.circuit().operations):
             result.apply_operation_back(part.operation, part.qubits, part.clbits, check=False)
         return result

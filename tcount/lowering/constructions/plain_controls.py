@@ -72,7 +72,8 @@ def plain_phase(phase: Phase, site: Site) -> Iterator[Body]:
         yield on_parities(qubits, np.append(np.zeros(2 ** len(qubits) - 1), angle))
     elif len(qubits) == 2:
         can_be_exact = eighths is not None and eighths % 2 and len(site.spare) >= ENOUGH_TO_BE_EXACT
-        if not (can_be_exact and site.borrows_for_pairs):
+        takes_an_and = site.clean and (eighths is None or eighths % 2)
+        if not takes_an_and and not (can_be_exact and site.borrows_for_pairs):
             yield [CP(*qubits, angle)]
     elif abs(angle) <= site.negligible and eighths is None:
         yield [GPHASE(angle / 2), Rounded(abs(angle) / 2)]

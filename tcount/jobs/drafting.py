@@ -1,0 +1,137 @@
+"""From a circuit to drafts: lowering it in the ways that may pay, and running the exact passes."""
+
+import math
+import time
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tcount.circuits.circuit import Circuit
+from tcount.circuits.gates import CP
+from tcount.circuits.linear_algebra import ROUNDING
+from tcount.circuits.operations import Controlled, Holds, Operation
+from tcount.circuits.runs import Run
+from tcount.engine.circuits.angles import SIXTEENTH
+from tcount.engine.circuits.rows import is_free, joined
+from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.errors import TimedOut, TooLarge
+from tcount.lowering.circuits import Terms, count_of, coupled_pairs, lowered, lowered_to_table, needs_construction
+from tcount.lowering.costs import cost_of_parts
+from tcount.lowering.inspection import holds_of
+from tcount.lowering.pool import ENOUGH_TO_BE_EXACT
+from tcount.lowering.primitives import WIDEST_SPREAD
+from tcount.passes.drafts import Draft, drafted
+from tcount.passes.rewritten import Rewritten
+from tcount.results import Counts
+
+# Reading and lowering may each take this long whatever the time limit, as exact input is promised a circuit.
+LEAST_SECONDS = 2.0
+# A circuit with more controlled gates than this is lowered only one way.
+_MOST_SPREAD = 2000
+# The most for its ancillas times its gates, if a circuit is to be drafted for each smaller budget too.
+_WORTH_ALL_BUDGETS = 4000
+
+
+class Begun(NamedTuple):
+    before: Counts
+    draft: Draft
+
+
+def lowered_and_simplified(
+    circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, max_gates: int, effort: Effort
+) -> Begun:
+    """Lower a circuit, and run the exact passes. With `pairs`, a CX may stand only there and where a gate has one."""
+    terms = Terms(max_gates, _patient(effort), epsilon, None if pairs is None else coupled_pairs(circuit, pairs))
+    begun = _attempt(circuit, terms, effort)
+    # A controlled T often merges with its neighbours. So it borrows qubits only if then no rotation is left at all.
+    if circuit.width >= 2 + ENOUGH_TO_BE_EXACT and _has_only_sixteenths(begun.draft):
+        with suppress(TimedOut, TooLarge):
+            exact = _attempt(circuit, replace(terms, borrows_for_pairs=True), effort)
+            if not exact.draft.has_rotations:
+                begun = min(begun, exact, key=lambda each: cost_of_draft(each.draft, epsilon, effort))
+    if 2 <= count_of(circuit.operations, _has_few_controls) <= _MOST_SPREAD:
+        with suppress(TimedOut, TooLarge):
+            spread = _attempt(circuit, replace(terms, spreads_phases=True), effort)
+            begun = min(begun, spread, key=lambda each: cost_of_draft(each.draft, epsilon, effort))
+    return begun
+
+
+def with_products(
+    circuit: Circuit, epsilon: float | None, ancillas: int, max_gates: int, effort: Effort, error: float = 0.0
+) -> list[Draft]:
+    """Return drafts that hold products in ancillas, of a circuit that is within `error`. Time may leave none."""
+    terms = Terms(max_gates, _patient(effort), epsilon)
+    drafts: list[Draft] = []
+    with suppress(OutOfTime, TooLarge):
+        drafts += _for_budgets(circuit, terms, ancillas, error)
+        # As without ancillas, a controlled T takes a qubit only if then no rotation is left.
+        if count_of(circuit.operations, _has_controlled_phase) and all(draft.has_rotations for draft in drafts):
+            others = _for_budgets(circuit, replace(terms, borrows_for_pairs=True), ancillas, error)
+            drafts += (draft for draft in others if not draft.has_rotations)
+    return drafts
+
+
+def _for_budgets(circuit: Circuit, terms: Terms, budget: int, error: float) -> Iterator[Draft]:
+    """Yield a draft for the budget.
+
+    What the passes gain afterwards is partly luck. So a small circuit first gets one for each smaller budget.
+    """
+    from tcount.ancillas.products import Products  # Few requests need it.
+
+    is_plain = not terms.borrows_for_pairs and not count_of(circuit.operations, needs_construction)
+
+    @lru_cache(maxsize=1)
+    def products_for(clean: int) -> Products:
+        operations, own_error = lowered_to_table(circuit, replace(terms, ancillas=clean))
+        return Products(operations, error + own_error, terms.effort)
+
+    first = products_for(0 if is_plain else budget).on_ancillas(budget)
+    if first is None:
+        return
+    is_small = first.frame.ancillas * len(first.all_rows) <= _WORTH_ALL_BUDGETS
+    for smaller in range(1, first.frame.ancillas) if is_small else ():
+        if found := products_for(0 if is_plain else smaller).on_ancillas(smaller):
+            yield drafted(found, terms.epsilon, None, terms.effort)
+    yield drafted(first, terms.epsilon, None, terms.effort)
+
+
+def _has_controlled_phase(operation: Operation) -> bool:
+    return isinstance(operation, Run) and CP.number in operation.types
+
+
+def _patient(effort: Effort) -> Effort:
+    return replace(effort, deadline=max(effort.deadline, time.monotonic() + LEAST_SECONDS))
+
+
+def cost_of_draft(draft: Draft, epsilon: float | None, effort: Effort) -> float:
+    """Estimate the T gates of all its parts, also of those that no pass changes."""
+    places = set(draft.places)
+    others = [rows for place, rows in enumerate(draft.source.parts) if place not in places]
+    unchanged = [Rewritten(joined(others))] if others else []
+    return cost_of_parts(draft.parts + unchanged, epsilon, replace(effort, deadline=math.inf))
+
+
+def _has_few_controls(operation: Operation) -> bool:
+    """Tell whether it is a controlled gate that the table lacks, on few enough qubits to spread its phases."""
+    if not isinstance(operation, Controlled):
+        return False
+    is_toffoli = len(operation.qubits) == 3 and holds_of(operation.body) is Holds.CLIFFORDS
+    return 2 < len(operation.qubits) <= WIDEST_SPREAD and not is_toffoli
+
+
+def _attempt(circuit: Circuit, terms: Terms, effort: Effort) -> Begun:
+    try:
+        rows = lowered(circuit, terms)
+    except OutOfTime:
+        raise TimedOut("Time ran out while the circuit's wide gates were lowered. Raise `time_limit`.") from None
+    return Begun(rows.counts(), drafted(rows, terms.epsilon, terms.pairs, effort))
+
+
+def _has_only_sixteenths(draft: Draft) -> bool:
+    """Tell whether rotations are left, and all are by multiples of π/8."""
+    angles = np.concatenate([part.rows["angle"].compress(is_free(part.rows)) for part in draft.parts]) / SIXTEENTH
+    return bool(len(angles)) and bool(np.abs(angles - np.rint(angles)).max() <= ROUNDING / SIXTEENTH)
