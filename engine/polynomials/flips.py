@@ -21,7 +21,10 @@ from tcount.engine.polynomials.draws import below, draw, new_stream
 
 Product = tuple[int, int, int]
 
+MOST_VARIABLES = 60
 WORK_PER_FLIP = 25
+# A factor's variables are its low bits. In a trilinear sum, one of the next three tells which space it lies in.
+_VARIABLES = (1 << MOST_VARIABLES) - 1
 _FLIPS_PER_CALL = 1_000_000
 _SLOT_BITS = 14
 _PLACE = np.dtype(
@@ -68,15 +71,16 @@ class _Walk(NamedTuple):
 def flipped(
     products: Sequence[Product], flips: int, pace: Pace, rng: np.random.Generator, effort: Effort, *, is_trilinear: bool
 ) -> list[Product]:
-    """Walk from at most 10,000 products of factors below 2⁶³, and return the last sum with the fewest.
+    """Walk from at most 10,000 products, and return the last sum with the fewest.
 
-    In a trilinear sum the first, second and third factors lie in independent spaces, and the walk keeps them there.
+    In a trilinear sum the first, second and third factors each have variables of their own, and keep to those.
     Any other walk also changes the basis within a product, as abc = (a + b)bc up to Clifford gates.
     """
     if len(products) < 2:
         return list(products)
     size = 3 * (len(products) + pace.margin + 1)
-    best = np.array(products, np.int64).ravel()
+    spaces = np.array([1, 2, 4], np.int64) * is_trilinear << MOST_VARIABLES
+    best = (np.array(products, np.int64) | spaces).ravel()
     slots = np.full(1 << _SLOT_BITS, -1, np.int16)
     walk = _Walk(np.zeros(size, _PLACE), np.empty(size, np.int16), slots, best, new_stream(rng))
     walk.places["factor"][: len(best)] = best
@@ -86,7 +90,7 @@ def flipped(
     for done in range(0, flips, _FLIPS_PER_CALL):
         if not effort.is_over:
             _walk(walk, min(flips - done, _FLIPS_PER_CALL), pace, is_trilinear, state)
-    return [(a, b, c) for a, b, c in best[: 3 * state["fewest"][0]].reshape(-1, 3).tolist()]
+    return [(a, b, c) for a, b, c in (best[: 3 * state["fewest"][0]] & _VARIABLES).reshape(-1, 3).tolist()]
 
 
 @inline
@@ -147,14 +151,15 @@ def _leave_ring(walk: _Walk, place: int, state: Any) -> None:
 def _add(walk: _Walk, place: int, parity: int, state: Any) -> None:
     """Add a parity to a factor."""
     _leave_ring(walk, place, state)
-    walk.places[place].factor ^= parity
+    walk.places[place].factor ^= parity & _VARIABLES
     _join_ring(walk, place, state)
 
 
 @inline
 def _are_dependent(a: int, b: int, c: int) -> bool:
     """Tell whether the product of three factors is a Clifford gate."""
-    return (a == 0) | (b == 0) | (c == 0) | (a == b) | (a == c) | (b == c) | (a ^ b == c)
+    has_zero = (a & _VARIABLES == 0) | (b & _VARIABLES == 0) | (c & _VARIABLES == 0)
+    return has_zero | (a == b) | (a == c) | (b == c) | (a ^ b == c)
 
 
 @part
@@ -218,11 +223,12 @@ def _split(walk: _Walk, margin: int, state: Any) -> None:
     other = 3 * ((product + 1 + below(bits >> 24, state.count - 1)) % state.count) + position
     new = 3 * state.count + position
     turn = 1 + (bits >> 48 & 1)
-    places[own].factor ^= places[other].factor
+    for step in range(3):
+        places[3 * state.count + step].factor = places[3 * product + step].factor
+    places[own].factor ^= places[other].factor & _VARIABLES
     places[new].factor = places[other].factor
-    places[_beside(new, turn)].factor = places[_beside(own, turn)].factor ^ places[_beside(other, turn)].factor
-    places[_beside(new, 3 - turn)].factor = places[_beside(own, 3 - turn)].factor
-    places[_beside(other, 3 - turn)].factor ^= places[_beside(own, 3 - turn)].factor
+    places[_beside(new, turn)].factor ^= places[_beside(other, turn)].factor & _VARIABLES
+    places[_beside(other, 3 - turn)].factor ^= places[_beside(own, 3 - turn)].factor & _VARIABLES
     state.count += 1
     _rebuild(walk, state)
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tcount.engine.machine.jit import Ints, inline, part
-from tcount.engine.machine.lanes import lowest_bit
+from tcount.engine.machine.lanes import load, lowest_bit, store
 from tcount.engine.polynomials.draws import draw
 
-LANES = 32
-"""This many sums are screened side by side, in loops that the compiler turns into vector instructions."""
+LANES = 48
+"""This many sums are screened side by side, one in each lane of a grid, its padding included."""
 
 
 class Squares(NamedTuple):
@@ -34,7 +34,7 @@ class Squares(NamedTuple):
     subsets: Ints
     """Shape (capacity + width, subset words): those whose squares add up to zero, and then those for one sum."""
     lanes: Ints
-    """Shape (width + 2, LANES): the wedges of some sums, their pivots, and their numbers of dependencies."""
+    """Shape (width + 1, LANES): the wedges of some sums, and then their ranks."""
     scratch: Ints
     """Shape (2, width)."""
 
@@ -49,7 +49,7 @@ def new_squares(capacity: int, width: int) -> Squares:
         hashes=np.empty(entries, np.int64),
         wedges=np.empty((capacity + 1, width), np.int64),
         subsets=np.empty((capacity + width, subset_words), np.int64),
-        lanes=np.zeros((width + 2, LANES), np.int64),
+        lanes=np.zeros((width + 1, LANES), np.int64),
         scratch=np.empty((2, width), np.int64),
     )
 
@@ -167,21 +167,19 @@ def load_lane(squares: Squares, lane: int, first: int, second: int) -> None:
 
 
 @part
-def count_dependencies(lanes: Ints) -> None:
-    """Eliminate the wedges in every lane, and write how many of them vanish into the last row."""
-    width = len(lanes) - 2
-    pivots = lanes[width]
-    counts = lanes[width + 1]
-    clear(counts)
+def write_ranks(lanes: Ints) -> None:
+    """Eliminate the wedges in every lane, and write their rank into the last row."""
+    width = len(lanes) - 1
+    ranks = load(lanes, width) & 0
     for k in range(width):
-        wedge = lanes[k]
-        for lane in range(LANES):
-            pivots[lane] = wedge[lane] & -wedge[lane]
-            counts[lane] += wedge[lane] == 0
+        wedge = load(lanes, k)
+        pivot = wedge & -wedge
+        # A single bit, negated and shifted, gives a word of ones, and zero gives zero.
+        ranks = ranks - (-pivot >> 63)
         for later in range(k + 1, width):
-            other = lanes[later]
-            for lane in range(len(other)):
-                other[lane] ^= wedge[lane] if other[lane] & pivots[lane] else 0
+            other = load(lanes, later)
+            store(lanes, later, other ^ (wedge & (-(other & pivot) >> 63)))
+    store(lanes, width, ranks)
 
 
 @inline

@@ -19,7 +19,6 @@ from tcount.engine.polynomials.squares import (
     Squares,
     add_to,
     clear,
-    count_dependencies,
     eliminate,
     hash_wedges,
     holds,
@@ -27,12 +26,13 @@ from tcount.engine.polynomials.squares import (
     list_subsets,
     load_lane,
     new_squares,
+    write_ranks,
 )
 from tcount.engine.polynomials.sums import Sums, list_sums, new_sums
 
 MOST_VARIABLES = 56
 """With more, too many of the dependencies among hashes of 64 bits would be false."""
-MOST_PARITIES = 800
+MOST_PARITIES = 600
 """With more, one move could keep a kernel from Python for too long."""
 
 _WORK_PER_CALL = 20_000_000
@@ -42,7 +42,7 @@ _STATE = np.dtype(
     [
         ("count", np.int64),  # The parities now.
         ("fewest", np.int64),  # The parities of the best list.
-        ("sideways", np.int64),  # The moves without gain since the best list was found.
+        ("sideways", np.int64),  # The moves since `fewest` last fell.
         ("work", np.int64),
         ("gain", np.int64),  # What the chosen move saves, or _NO_MOVE.
         ("z", np.int64),  # The chosen move's sum.
@@ -63,6 +63,7 @@ class Policy(NamedTuple):
 class _Descent(NamedTuple):
     parities: Ints
     best: Ints
+    """The latest list with the fewest parities."""
     moves: Ints
     """Shape (2, subset words): the subset on trial, and the chosen one."""
     stream: Ints
@@ -75,8 +76,8 @@ def todd(parities: Sequence[int], policy: Policy, rng: np.random.Generator, effo
     if not parities:
         return [], 0
     width = max(parities).bit_length()
-    if width > MOST_VARIABLES:
-        raise ValueError(f"TODD takes at most {MOST_VARIABLES} variables")
+    if width > MOST_VARIABLES or len(parities) > MOST_PARITIES:
+        raise ValueError(f"TODD takes at most {MOST_PARITIES} parities of {MOST_VARIABLES} variables")
     capacity = len(parities) + 1
     start = np.array([*parities, 0], np.int64)
     squares = new_squares(capacity, width)
@@ -99,10 +100,11 @@ def _size(subset: Ints) -> int:
 
 @inline
 def _gain(sums: Sums, number: int, subset: Ints, count: int) -> int:
-    """Count the parities that a move saves. One that only swaps the two of some pairs is _NO_MOVE."""
+    """Count the parities that a move saves. One that only swaps within pairs, or shifts all by z, is _NO_MOVE."""
     size = _size(subset)
     is_odd = size & 1
     unpaired = size + is_odd
+    unpaired_outside = count + 1 - unpaired
     gain = -is_odd
     pair = sums.sums[number].latest
     while pair >= 0:
@@ -114,8 +116,9 @@ def _gain(sums: Sums, number: int, subset: Ints, count: int) -> int:
             has_second = is_odd
             gain += is_odd + (has_first ^ is_odd)
         unpaired -= 2 * (has_first & has_second)
+        unpaired_outside -= 2 * (1 - (has_first | has_second))
         pair = sums.pairs[pair].earlier
-    return gain if unpaired else _NO_MOVE
+    return gain if gain > 0 or (unpaired and unpaired_outside) else _NO_MOVE
 
 
 @part
@@ -151,12 +154,12 @@ def _try_sum(descent: _Descent, number: int, nullity: int, state: Any) -> None:
 
 @inline
 def _screen(descent: _Descent, start: int, count: int) -> None:
-    """Count the dependencies among the wedges of the sums from this place in their order, one in each lane."""
+    """Find the ranks of the wedges of the sums from this place in their order, one in each lane."""
     sums = descent.sums
     for lane in range(min(LANES, count - start)):
         pair = sums.pairs[sums.sums[sums.order[start + lane]].latest]
         load_lane(descent.squares, lane, pair.first, pair.second)
-    count_dependencies(descent.squares.lanes)
+    write_ranks(descent.squares.lanes)
 
 
 @part
@@ -169,16 +172,18 @@ def _choose_move(descent: _Descent, enough: int, state: Any) -> None:
     count = list_sums(descent.sums, parities)
     state.work += 8 * state.count * (state.count + 4 * width)
     state.gain = _NO_MOVE
+    # The squares of a sum of CCZ gates add up to zero, but to shift an odd list as a whole gains nothing.
+    is_screened = not nullity or (nullity == 1 and _size(descent.squares.subsets[0]) == state.count and state.count & 1)
     for place in range(count):
         number = descent.sums.order[place]
         if state.gain >= min(enough, descent.sums.sums[number].most_gain):
             break
-        if not nullity:
+        if is_screened:
             if place % LANES == 0:
                 _screen(descent, place, count)
-                state.work += width * (2 * width + 24)
+                state.work += width * (2 * width + 40)
             # Each pair accounts for one dependency, whose move only swaps.
-            if descent.squares.lanes[-1, place % LANES] <= descent.sums.sums[number].pairs:
+            if width - descent.squares.lanes[-1, place % LANES] <= descent.sums.sums[number].pairs:
                 continue
         _try_sum(descent, number, nullity, state)
 
@@ -231,8 +236,9 @@ def _descend(descent: _Descent, policy: Policy, states: Any) -> bool:
                 return False
         _make_move(descent, state)
         if state.count < state.fewest:
-            state.fewest = state.count
             state.sideways = 0
+        if state.count <= state.fewest:
+            state.fewest = state.count
             for member in range(state.count):
                 descent.best[member] = descent.parities[member]
     return True

@@ -1,22 +1,50 @@
-"""The search on one distinct set, in rounds of tries."""
+"""The search on one distinct set: rounds of tries, which start afresh or from the best outcomes so far."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from enum import Enum
 from functools import cached_property, partial
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
 from tcount.engine.machine.effort import Effort
-from tcount.engine.polynomials.todd import MOST_VARIABLES
-from tcount.thorough.pieces import piece_of_parities
+from tcount.engine.polynomials.flips import MOST_VARIABLES, Product
+from tcount.engine.polynomials.todd import Policy
+from tcount.thorough.growth import Growth
 from tcount.thorough.products import CubicForm, cubic_form, parities_of
-from tcount.thorough.tries import Outcome, try_flips, try_todd
-from tcount.thorough.vectors import odd_ones
+from tcount.thorough.tries import Try
+from tcount.thorough.vectors import Span, odd_ones
+from tcount.thorough.writing import Form
 
-Try = Callable[[np.random.Generator, Effort], Outcome]
+# The tries of a round. It is fixed, so that the threads do not change the result.
+_TRIES = 8
+# A try's work doubles from round to round, up to a limit that grows with the cube of the set's size.
+_DOUBLINGS = 5
+_WORK_PER_CUBE = 100
+_MOST_WORK = 4e8
+# A set is settled after this many rounds in a row without a gain.
+_PATIENCE = 12
+_LEADERS = 4
+_POLICIES = (Policy(), Policy(enough=1), Policy(sideways=4), Policy(sideways=4, enough=1))
 
-_TRIES = 4
-_MOST_PARITIES = 500
-_PATIENCE = 6
+
+class Goal(Enum):
+    T = "the fewest T gates"
+    CCZ = "the fewest CCZ gates"
+
+
+class Outcome(NamedTuple):
+    """What a try found, and what it was made from."""
+
+    parities: list[int] | None = None
+    products: list[Product] | None = None
+    growth: Growth | None = None
+    work: float = 0.0
+
+
+_Method = Callable[[Try, float], Outcome]
 
 
 class Reduction:
@@ -24,63 +52,114 @@ class Reduction:
 
     def __init__(self, parities: Sequence[int], seed: int) -> None:
         self._start = odd_ones(parities)
-        self._rng = np.random.default_rng([seed, hash(tuple(parities)) % 2**63])
-        self.parities = self._start
         self._width = max(parities).bit_length()
-        self._is_large = self._width > MOST_VARIABLES or len(self._start) > _MOST_PARITIES
-        self.rounds = {False: 0, True: 0}
-        self._stale = {False: 0, True: 0}
-        self._kept: list[int] = []
+        self._rng = np.random.default_rng([seed, hash(tuple(parities)) % 2**63])
+        self._leaders: dict[Goal, list[Outcome]] = {Goal.T: [Outcome(self._start)], Goal.CCZ: []}
+        """The best outcomes for each goal, the very best first."""
+        self.rounds = Counter[Goal]()
+        self._failures = Counter[Goal]()
+
+    def best_form(self, goal: Goal) -> Form:
+        """Return the best form so far. Every form has the signature of the parities."""
+        if goal is Goal.CCZ and self._cubic:
+            return Form(self._cubic.rest, self._fewest_products)
+        return Form(self._leaders[goal][0].parities or [] if goal is Goal.T else self._start)
+
+    def is_settled(self, goal: Goal) -> bool:
+        """Tell whether more rounds are unlikely to gain anything."""
+        if goal is Goal.CCZ and len(self.best_form(goal).products) < 2:
+            return True
+        if len(self._start) <= self._width and len(Span(self._start).basis) == len(self._start):
+            return True
+        return not self.best_form(goal).t_count or self._failures[goal] >= _PATIENCE
+
+    def tries(self, goal: Goal) -> list[Callable[[Effort], Outcome]]:
+        """Plan the next round. The first for the fewest T gates is one quick run of TODD."""
+        work = min(_WORK_PER_CUBE * len(self._start) ** 3, _MOST_WORK) / 2 ** max(_DOUBLINGS - self.rounds[goal], 0)
+        if goal is Goal.T and not self.rounds[goal]:
+            return [partial(_run, self._quick, 0, self._rng.spawn(1)[0])]
+        methods = self._methods_for_t() if goal is Goal.T else self._methods_for_products(goal)
+        return [partial(_run, method, work, rng) for method, rng in zip(cycle(methods), self._rng.spawn(_TRIES))]
+
+    def take(self, outcomes: Sequence[Outcome], goal: Goal) -> None:
+        """Take in a round's outcomes. The newer of two equal ones leads, so that the search keeps moving."""
+        before = self.best_form(goal).t_count
+        with_parities = [own for own in (*outcomes, *self._leaders[Goal.T]) if own.parities is not None]
+        with_products = [own for own in (*outcomes, *self._leaders[Goal.CCZ]) if own.products is not None]
+        self._leaders[Goal.T] = sorted(with_parities, key=lambda own: len(own.parities or ()))[:_LEADERS]
+        self._leaders[Goal.CCZ] = sorted(with_products, key=lambda own: len(own.products or ()))[:_LEADERS]
+        self.rounds[goal] += 1
+        self._failures[goal] = 0 if self.best_form(goal).t_count < before else self._failures[goal] + 1
 
     @cached_property
-    def cubic(self) -> CubicForm | None:
-        return cubic_form(self._start, self._rng) if len(self._start) > self._width else None
+    def _cubic(self) -> CubicForm | None:
+        return cubic_form(self._start, self._rng) if self._start else None
 
-    def is_settled(self, for_ccz: bool) -> bool:
-        if for_ccz and (not self.cubic or len(self.cubic.products) < 2 or self._width > MOST_VARIABLES):
-            return True
-        return len(self._start) <= self._width or self._stale[for_ccz] >= _PATIENCE
+    @property
+    def _fewest_products(self) -> list[Product]:
+        assert self._cubic
+        return min([*(own.products or [] for own in self._leaders[Goal.CCZ]), self._cubic.products], key=len)
 
-    def tries(self, for_ccz: bool) -> list[Callable[[Effort], Outcome]]:
-        work = min(len(self._start) ** 2 * 1000 * 2 ** self.rounds[for_ccz], 4e8)
-        tries: list[Try]
-        if for_ccz:
-            assert self.cubic
-            tries = [partial(try_flips, self.cubic.products, work, self.cubic.is_trilinear)] * _TRIES
-        elif self._is_large:
-            tries = []
-            left = self.parities
-            while left and len(tries) < 2 * _TRIES:
-                piece = piece_of_parities(left, 40, _MOST_PARITIES, self._rng)
-                left = odd_ones([*left, *piece])
-                tries.append(partial(try_todd, piece, 0, 0))
-            self._kept = left
-        elif not self.rounds[False]:
-            tries = [partial(try_todd, self._start, 0, 0)]
-        else:
-            tries = [partial(try_todd, self._start, work / 4, 0), partial(try_todd, self.parities, work / 4, 20)]
-            if self.cubic:
-                tries += [partial(_flips_then_todd, self.cubic, work)] * _TRIES
-        return [partial(attempt, rng) for attempt, rng in zip(tries, self._rng.spawn(len(tries)), strict=True)]
+    def _leader(self, goal: Goal) -> Outcome:
+        leaders = self._leaders[goal] or [Outcome()]
+        return leaders[self._rng.integers(len(leaders))]
 
-    def take(self, outcomes: list[Outcome], for_ccz: bool) -> None:
-        self.rounds[for_ccz] += 1
-        self._stale[for_ccz] += 1
-        if self._is_large and not for_ccz:
-            outcomes = [
-                Outcome(0, odd_ones([*self._kept, *(p for outcome in outcomes for p in outcome.parities or ())]))
-            ]
-        for _, parities, products in outcomes:
-            if parities is not None and len(parities) < len(self.parities):
-                self.parities = parities
-                self._stale[for_ccz] = 0
-            if products is not None and self.cubic and len(products) <= len(self.cubic.products):
-                if len(products) < len(self.cubic.products):
-                    self._stale[for_ccz] = 0
-                self.cubic = self.cubic._replace(products=products)
+    def _methods_for_t(self) -> list[_Method]:
+        sideways = [partial(self._sideways, self._leader(Goal.T)) for _ in range(2)]
+        if not self._cubic or len(self._cubic.products) < 2:
+            return [self._afresh, sideways[0], self._afresh, sideways[1]]
+        through_products = [partial(self._then_todd, method) for method in self._methods_for_products(Goal.T)]
+        # Where products have taken the lead, TODD alone seldom wins it back.
+        is_outdone = all(own.products for own in self._leaders[Goal.T])
+        again = partial(self._then_todd, lambda *_: self._leaders[Goal.T][0])
+        return [*through_products, *sideways, again if is_outdone else self._afresh]
+
+    def _methods_for_products(self, goal: Goal) -> list[_Method]:
+        assert self._cubic
+        walks = [partial(self._walk, self._leader(own)) for own in (goal, Goal.CCZ, goal, Goal.CCZ)]
+        if not self._cubic.is_trilinear or self._width > 3 * MOST_VARIABLES:
+            return [*walks, partial(self._walk, Outcome())]
+        fresh = partial(self._grow, Outcome())
+        return [
+            fresh,
+            fresh,
+            partial(self._grow, self._leader(goal)),
+            partial(self._grow, self._leader(Goal.CCZ)),
+            walks[0],
+        ]
+
+    def _quick(self, attempt: Try, _: float) -> Outcome:
+        return Outcome(attempt.todd(self._start, Policy()))
+
+    def _afresh(self, attempt: Try, work: float) -> Outcome:
+        return Outcome(attempt.todd(self._start, _POLICIES[attempt.rng.integers(len(_POLICIES))], work))
+
+    def _sideways(self, start: Outcome, attempt: Try, work: float) -> Outcome:
+        assert start.parities is not None
+        moves = int(work / (len(start.parities) + 20) ** 2 / (self._width + 20))
+        return start._replace(parities=attempt.todd(start.parities, Policy(moves)))
+
+    def _walk(self, start: Outcome, attempt: Try, work: float) -> Outcome:
+        assert self._cubic
+        products = attempt.flips(start.products or self._cubic.products, work, is_trilinear=self._cubic.is_trilinear)
+        return Outcome(None, products, start.growth)
+
+    def _grow(self, start: Outcome, attempt: Try, work: float) -> Outcome:
+        assert self._cubic
+        growth = attempt.grown(start.growth or attempt.new_growth(self._cubic.products), work)
+        return Outcome(None, growth.sums[-1], growth)
+
+    def _then_todd(self, method: _Method, attempt: Try, work: float) -> Outcome:
+        """Run TODD on the products that a method finds, unless they are too many to have a chance."""
+        assert self._cubic
+        found = method(attempt, 0.6 * work)
+        assert found.products is not None
+        start = parities_of(found.products, self._cubic.rest)
+        is_promising = len(found.products) <= 1.1 * len(self._fewest_products) + 1
+        policy = _POLICIES[attempt.rng.integers(len(_POLICIES))]
+        return found._replace(parities=attempt.todd(start, policy, work - attempt.work) if is_promising else None)
 
 
-def _flips_then_todd(cubic: CubicForm, work: float, rng: np.random.Generator, effort: Effort) -> Outcome:
-    flips = try_flips(cubic.products, work, cubic.is_trilinear, rng, effort)
-    found = try_todd(parities_of(flips.products or (), cubic.rest), work / 4, 0, rng, effort)
-    return Outcome(flips.work + found.work, found.parities, flips.products)
+def _run(method: _Method, work: float, rng: np.random.Generator, effort: Effort) -> Outcome:
+    attempt = Try(rng, effort)
+    return method(attempt, work)._replace(work=attempt.work)

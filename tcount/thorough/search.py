@@ -22,7 +22,7 @@ from tcount.engine.machine.effort import Effort, threads_for
 from tcount.passes.exact import simplified
 from tcount.passes.rewritten import Rewritten
 from tcount.thorough.gates import gates_of, rows_of, stretches
-from tcount.thorough.reduction import Reduction
+from tcount.thorough.reduction import Goal, Reduction
 from tcount.thorough.replacing import replaced
 from tcount.thorough.routing import Router
 from tcount.thorough.sets import CommutingSet, Levels
@@ -31,15 +31,14 @@ from tcount.thorough.writing import Form
 
 Pairs = Collection[tuple[int, int]] | None
 
-_WORK = 8e10
-_WORK_FOR_CCZ = 3e10
+_WORK = 7e10
+_WORK_FOR_CCZ = 2e10
 _MOST_PASSES = 8
 # The share of a stretch's work for choosing its sets, and the choices in a row that may fail to be better.
 _SHARE_FOR_SETS = 0.1
 _PATIENCE = 40
 # No smaller set has a shorter form.
 _LEAST_SET = 7
-_T_PER_CCZ = 4
 # The search on a stretch ends early enough to leave this time for writing it back, or else a part of what is left.
 _SECONDS_PER_ROW = 2e-4
 _SHARE_FOR_WRITING = 0.2
@@ -66,7 +65,7 @@ class Search:
     def with_fewest_t(self, rows: Rows, effort: Effort) -> Rewritten:
         """Return exactly equal rows with no more T gates: the best that are known when the work or the time ends."""
         result = Rewritten(rows)
-        with self._run(effort, _WORK, for_ccz=False) as run:
+        with self._run(effort, _WORK, goal=Goal.T) as run:
             if len(list(stretches(rows))) > 1:  # A time limit should not leave the later ones untouched.
                 result = run.simplified(result, run.one_pass(rows, 0))
             for _ in range(_MOST_PASSES):
@@ -82,7 +81,7 @@ class Search:
 
         A set is rewritten only if it then takes fewer T gates, at 4 for each CCZ. Other gates stay as they were.
         """
-        with self._run(effort, _WORK_FOR_CCZ, for_ccz=True) as run:
+        with self._run(effort, _WORK_FOR_CCZ, goal=Goal.CCZ) as run:
             return run.one_pass(rows, run.work_left)
 
     def reduction_of(self, found: CommutingSet) -> Reduction:
@@ -92,7 +91,7 @@ class Search:
         return self._reductions[found.parities]
 
     @contextmanager
-    def _run(self, effort: Effort, work: float, *, for_ccz: bool) -> Iterator["_Run"]:
+    def _run(self, effort: Effort, work: float, *, goal: Goal) -> Iterator["_Run"]:
         from tqdm import tqdm  # It is slow to import.
 
         # None leaves it to tqdm, which shows a bar on a terminal.
@@ -102,7 +101,7 @@ class Search:
             threads_for(effort) as (pool, effort),
             tqdm(total=work, bar_format=layout, delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
         ):
-            yield _Run(self, for_ccz, pool, effort, bar, work, np.random.default_rng(self.seed))
+            yield _Run(self, goal, pool, effort, bar, work, np.random.default_rng(self.seed))
 
 
 @dataclass
@@ -110,7 +109,7 @@ class _Run:
     """One call of a search."""
 
     search: Search
-    for_ccz: bool
+    goal: Goal
     pool: ThreadPoolExecutor
     effort: Effort
     bar: Any
@@ -181,8 +180,8 @@ class _Run:
             trial = starts.pop() if starts else np.where(is_redrawn, self.rng.uniform(-1, 2, levels.count), priorities)
             sets = [found for found in levels.sets(trial.tolist()) if len(found.labels) >= _LEAST_SET]
             self._spend(levels.work)
-            if not self.for_ccz:
-                self._one_round((own for own in map(self.search.reduction_of, sets) if not own.rounds[False]), effort)
+            if self.goal is Goal.T:
+                self._one_round((own for own in map(self.search.reduction_of, sets) if not own.rounds[Goal.T]), effort)
             saving = sum(map(self._saving, sets))
             failures = 0 if saving > most else failures + 1
             if saving >= most:
@@ -197,23 +196,19 @@ class _Run:
         """Run a round of tries for each distinct set that is not settled, and tell whether there was any."""
         rounds = []
         for reduction in dict.fromkeys(reductions):
-            if not effort.is_over and not reduction.is_settled(self.for_ccz):
-                rounds.append((reduction, [self.pool.submit(job, effort) for job in reduction.tries(self.for_ccz)]))
+            if not effort.is_over and not reduction.is_settled(self.goal):
+                rounds.append((reduction, [self.pool.submit(job, effort) for job in reduction.tries(self.goal)]))
         for reduction, futures in rounds:
             outcomes = [future.result() for future in futures]
-            reduction.take(outcomes, self.for_ccz)
+            reduction.take(outcomes, self.goal)
             self._spend(sum(outcome.work for outcome in outcomes))
         return bool(rounds)
 
     def _form(self, found: CommutingSet) -> Form:
-        reduction = self.search.reduction_of(found)
-        if not self.for_ccz:
-            return Form(reduction.parities)
-        return Form(reduction.cubic.rest, reduction.cubic.products) if reduction.cubic else Form(found.parities)
+        return self.search.reduction_of(found).best_form(self.goal)
 
     def _saving(self, found: CommutingSet) -> int:
-        form = self._form(found)
-        return max(len(found.labels) - len(form.parities) - _T_PER_CCZ * len(form.products), 0)
+        return max(len(found.labels) - self._form(found).t_count, 0)
 
     def _spend(self, work: float) -> None:
         self.bar.update(max(min(work, self.work_left), 0))

@@ -25,6 +25,11 @@ class Form(NamedTuple):
     parities: Sequence[int]
     products: Sequence[Product] = ()
 
+    @property
+    def t_count(self) -> int:
+        """The T gates that it takes, where a CCZ takes the four that it does with an ancilla."""
+        return len(self.parities) + 4 * len(self.products)
+
     def mapped(self, image: Callable[[int], int]) -> "Form":
         """Apply a linear map to every parity."""
         return Form(list(map(image, self.parities)), [(image(a), image(b), image(c)) for a, b, c in self.products])
