@@ -18,7 +18,7 @@ from tcount.engine.machine.jit import Floats, Ints, inline, long_kernel, part
 
 # Numerators then stay below 2⁵⁰, where doubles hold them exactly.
 MAX_LEVEL = 94
-# Doubles suffice for a reduction if the radius has shrunk by no more than this since the last.
+# Doubles suffice for a reduction if the reach has shrunk by no more than this since the last.
 _STAGE = 128
 
 CAP = np.dtype(
@@ -27,6 +27,7 @@ CAP = np.dtype(
         ("basis", np.int64, (2, 6, 6)),
         ("target", np.float64, (6,)),
         ("radius", np.float64),
+        ("reach", np.float64),  # How far the ellipsoid reaches across: the radius, unless the cap is narrowed.
         ("n", np.int64),
         ("odd", np.int64),
         ("scale", np.int64),
@@ -37,9 +38,10 @@ Cap: TypeAlias = Any
 """An array of one record, or inside a kernel the record."""
 
 
-def new_cap(family: Family, target: Floats, radius: float, odd: bool = False) -> Cap:
+def new_cap(family: Family, target: Floats, radius: float, odd: bool = False, reach: float = math.inf) -> Cap:
+    """With a reach below its radius, the cap keeps its depth but is narrowed. Only `in_sector` searches such a cap."""
     caps = np.zeros(1, CAP)
-    _fill(caps, family.basis, target, radius, int(odd), family.scale)
+    _fill(caps, family.basis, target, radius, min(reach, radius), int(odd), family.scale)
     return caps
 
 
@@ -71,7 +73,7 @@ def norm_of(cap: Cap) -> tuple[int, int]:
 
 
 @part
-def _embed(cap: Cap, row: int, radius: float, vectors: Floats) -> None:
+def _embed(cap: Cap, row: int, reach: float, vectors: Floats) -> None:
     """Write a row's two sides into `vectors[row]`. Entry 6 of the real side is along the cap's axis."""
     n, x, target, two = cap.n, cap.lattice.numbers[7], cap.target, 2.0 ** (cap.level + cap.scale)
     transform(cap.basis, cap.lattice.numbers[row], n, x)
@@ -83,13 +85,14 @@ def _embed(cap: Cap, row: int, radius: float, vectors: Floats) -> None:
     (centre, width), length, against = ellipsoid(n), math.sqrt(norm[0]), (-along[0], -along[1])
     for i in range(n):
         across = plus(times(square, long_value(float(x[0, i]), float(x[1, i]))), times(against, (target[i], 0.0)))
-        vectors[row, 0, i] = across[0] / (square[0] * length * radius * math.sqrt(width))
+        vectors[row, 0, i] = across[0] / (square[0] * length * reach * math.sqrt(width))
         vectors[row, 1, i] = (x[0, i] - x[1, i] * ROOT2) / math.sqrt(conjugate_norm)
     height = along[0] / math.sqrt(square[0])
     depth = -height
     if row == n:
         squares_differ = plus(times(norm, square), times(against, along))[0] / square[0]
         depth = squares_differ / (length + height) if height > 0 else length - height
+    radius = max(reach, cap.radius)
     vectors[row, 0, 6] = 2 * depth / (length * radius * radius * centre) - (row == n)
     vectors[row, 1, 6] = 0
 
@@ -110,8 +113,9 @@ def _orthogonalise(lattice: Lattice, n: int, row: int, vectors: Floats) -> None:
 
 
 @long_kernel
-def _fill(caps: Cap, basis: Ints, target: Floats, radius: float, odd: int, scale: int) -> None:
+def _fill(caps: Cap, basis: Ints, target: Floats, radius: float, reach: float, odd: int, scale: int) -> None:
     cap = caps[0]
+    cap.reach = reach
     cap.radius, cap.n, cap.odd, cap.scale, cap.level = radius, len(target), odd, scale, -1
     for i in range(len(target)):
         cap.target[i], cap.lattice.numbers[i, 0, i] = target[i], 1
@@ -122,16 +126,16 @@ def _fill(caps: Cap, basis: Ints, target: Floats, radius: float, odd: int, scale
 @long_kernel
 def _set_level(caps: Cap, level: int) -> None:
     cap, vectors = caps[0], np.zeros((7, 2, 7))
-    lattice, n, radius = cap.lattice, cap.n, 1.0 if cap.level < 0 else cap.radius
+    lattice, n, reach = cap.lattice, cap.n, 1.0 if cap.level < 0 else cap.reach
     for _ in range(level - cap.level):
         for i in range(n):
             lattice.numbers[n, 0, i], lattice.numbers[n, 1, i] = 2 * lattice.numbers[n, 1, i], lattice.numbers[n, 0, i]
     # The last round changes little, so it leaves the floats accurate.
     rounds, cap.level = 1 if 0 <= cap.level >= level - 4 else 2, level
     while rounds:
-        radius = max(radius / _STAGE, cap.radius)
-        rounds -= radius == cap.radius
+        reach = max(reach / _STAGE, cap.reach)
+        rounds -= reach == cap.reach
         for row in range(n + 1):
-            _embed(cap, row, radius, vectors)
+            _embed(cap, row, reach, vectors)
             _orthogonalise(lattice, n, row, vectors)
         reduce(lattice, n)

@@ -26,9 +26,9 @@ from tcount.engine.machine.effort import Budget
 from tcount.engine.machine.jit import Ints, long_kernel, part
 
 # Each t gives this many quaternions, t·ωʲ. They differ in their T-counts, their first gates and their errors.
-_VARIANTS = 8
+VARIANTS = 8
 _MOST_TRIES = 2000
-_TRY_WORK = 3000
+TRY_WORK = 3000
 
 
 def in_disc(caps: Cap, level: int, wanted: int, budget: Budget) -> Ints:
@@ -36,12 +36,12 @@ def in_disc(caps: Cap, level: int, wanted: int, budget: Budget) -> Ints:
     set_level(caps, level)
     found = np.zeros((wanted, 2, 6), np.int64)
     count, tries = _search(caps, small_primes(), found)
-    budget.spend(_TRY_WORK * (tries + 1))
+    budget.spend(TRY_WORK * (tries + 1))
     return found[:count]
 
 
 @part
-def _complete(cap: Cap, u: Ints, primes: Ints, found: Ints, count: int) -> bool:
+def complete(cap: Cap, u: Ints, primes: Ints, found: Ints, count: int) -> bool:
     """Write the variants for a u, which is √2 too long, if its norm equation can be solved."""
     if 2.0**cap.level * cap.radius > LARGEST:
         raise OverflowError("a norm equation is too large; this is a bug in tcount")
@@ -56,7 +56,7 @@ def _complete(cap: Cap, u: Ints, primes: Ints, found: Ints, count: int) -> bool:
     if min(sides_of(xi)) > 0:
         solved, t = solve_norm((xi[0] >> 1, xi[1] >> 1), primes)
     t = product(t, unit)
-    for variant in range(count, count + _VARIANTS * solved):
+    for variant in range(count, count + VARIANTS * solved):
         quaternion = found[variant]
         quaternion[0, 0], quaternion[1, 0], quaternion[0, 1], quaternion[1, 1] = u[0, 0], u[1, 0], u[0, 1], u[1, 1]
         quaternion[0, 2], quaternion[1, 2], quaternion[0, 3], quaternion[1, 3] = t[1] - t[3], t[0], t[1] + t[3], t[2]
@@ -82,7 +82,7 @@ def _search(caps: Cap, primes: Ints, found: Ints) -> tuple[int, int]:
             while a <= last_a and tries < _MOST_TRIES and count < len(found):
                 point_at(lattice, cap.n, nodes, node, int(a), int(b), points[0])
                 transform(cap.basis, points[0], cap.n, points[1])
-                count += _VARIANTS * _complete(cap, points[1], primes, found, count)
+                count += VARIANTS * complete(cap, points[1], primes, found, count)
                 a, tries = a + 1, tries + 1
             b, tries = b + 1, tries + 1
     return count, tries

@@ -97,6 +97,14 @@ def _warm_thorough() -> None:
     warm_polynomials()
 
 
+def _warm_rotations() -> None:
+    from tcount.rotations.fallback import warm_fallback
+    from tcount.rotations.words import warm_words
+
+    warm_fallback()
+    warm_words()
+
+
 def _warm_orders() -> None:
     from tcount.engine.costs.orders import warm_orders
 
@@ -112,14 +120,17 @@ APPROXIMATION = Room("approximation", _warm_approximation)
 BLOCKS = Room("wide circuits with rotations", _warm_blocks)
 PAULI_FORM = Room("the Pauli form", _warm_pauli_form)
 THOROUGH = Room("the thorough search", _warm_thorough)
+ROTATIONS = Room("rotations with ancillas", _warm_rotations)
 ORDERS = Room("the CX count and the T-depth", _warm_orders)
 
-ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, PAULI_FORM, THOROUGH, ORDERS)
+ROOMS = (LOOKUPS, GENERATOR, SEARCH, DISTANCE, CIRCUITS, APPROXIMATION, BLOCKS, PAULI_FORM, THOROUGH, ROTATIONS, ORDERS)
 
 
 def rooms_for_circuits(options: Options) -> list[Room]:
     """Choose the rooms that a request for a wide circuit needs."""
     rooms = [SEARCH, CIRCUITS] if options.epsilon is None else [SEARCH, APPROXIMATION, BLOCKS]
+    if options.ancillas and options.epsilon is not None:
+        rooms.append(ROTATIONS)
     if options.effort == "thorough":
         rooms.append(THOROUGH)
     if options.form == "pauli":

@@ -111,6 +111,12 @@ def add_multiplexors(
     return Spent(t_count, spent)
 
 
+def warm_words() -> None:
+    """Run every kernel once."""
+    quaternions = np.array([[0.8, 0.6, 0, 0], [0.1, 0.3, 0.3, 0.9]])
+    _steps_for(np.einsum("nu,uij->nij", quaternions, _UNITS), 0.01, Effort())
+
+
 def _cheapest_lookup(controls: Sequence[int], table: Bytes, held: frozenset[Product], free: int) -> Lookup:
     lookups = list(lookups_of(controls, table))
     fitting = [lookup for lookup in lookups if lookup.ancillas <= free]

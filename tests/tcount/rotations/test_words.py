@@ -2,9 +2,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from histories import frame_of, histories_of, true_error
 from scipy.linalg import block_diag, expm
 
-from histories import frame_of, histories_of, true_error
 from tcount.ancillas.workspace import Workspace
 from tcount.circuits.circuit import Builder
 from tcount.circuits.operations import Multiplexor
