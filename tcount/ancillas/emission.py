@@ -24,8 +24,8 @@ def emitted(steps: list[Followed], workspace: Workspace) -> Body:
     emitter = _Emitter(workspace)
     for step in steps:
         if isinstance(step, ValuedPhase):
-            eighths = _signed(totals.pop(linear_part(step.value), 0), step.value)
-            emitter.builder.extend(gates_for(emitter.qubit_for(step.qubit), eighths))
+            if eighths := totals.pop(linear_part(step.value), 0) % 8:
+                emitter.builder.extend(gates_for(emitter.qubit_for(step.qubit), _signed(eighths, step.value)))
         elif isinstance(step, Use):
             emitter.add_use(step)
         elif isinstance(step, Gate) and emitter.lent:
@@ -51,7 +51,7 @@ def _with_unitary_gates(steps: list[Followed]) -> list[Followed]:
         for row, places, _ in _UNITARY_GATES.get(step.type, _INVERSE_CONTROLLED_S):
             if row is CX:
                 values[places[1]] ^= values[places[0]]
-                result.append(CX(step.qubits[places[0]], step.qubits[places[1]]))
+                result.append(Gate(CX, (step.qubits[places[0]], step.qubits[places[1]])))
             else:
                 result.append(ValuedPhase(step.qubits[places[0]], values[places[0]], 1 if row is T else -1))
     return result

@@ -8,6 +8,7 @@ gate can move to any place where its value is at hand, so the T gates may stand 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import permutations
 
 from tcount.ancillas.steps import PhaseGate, Step
 from tcount.ancillas.values import Value, Values, linear_part
@@ -16,6 +17,11 @@ from tcount.circuits.gates import CCZ, CS, CSDG, CX, CZ, RZ, Gate, X
 _DIAGONAL = {CZ, CS, CSDG, CCZ, RZ}
 # A set of the three qubits is a mask, whose bits stand for the first factor, the second, and the target.
 _FIRST, _SECOND, _TARGET = 1, 2, 4
+_WITH_TARGET = (7, 6, 5, 4)
+_ON_SEVERAL = (7, 6, 5, 3)
+
+_Pattern = tuple[tuple[int, int, int], list[tuple[int, int]], tuple[int, ...]]
+"""Three qubits, the CX gates that make them the factors and the target, and the masks that must have T gates."""
 
 
 @dataclass(slots=True)
@@ -25,13 +31,36 @@ class _Toffoli:
     qubits: tuple[int, int, int]
     eighths: list[int]
     """For each mask, the power of T on that parity."""
+    ages: list[int]
+    """For each mask, when that parity was first on a qubit."""
 
     def steps(self) -> Iterator[Step]:
+        """A whole Toffoli is written on the three oldest parities, which are what its qubits held before it began."""
+        qubits, masks = self.qubits, [_FIRST, _SECOND, _TARGET]
+        changes: list[tuple[int, int]] = []
+        while all(eighths % 2 for eighths in self.eighths[1:]) and (more := self._towards_older(masks)):
+            for control, target in more:
+                masks[target] ^= masks[control]
+            changes += more
+        gates = [CX(qubits[control], qubits[target]) for control, target in changes]
+        yield from gates
+        yield from self._as_products([self.eighths[mask] for mask in _parities(*masks)])
+        yield from reversed(gates)
+
+    def _towards_older(self, masks: list[int]) -> list[tuple[int, int]]:
+        """Return CX gates, by the places of their qubits, that give one qubit an older parity, if any do."""
+        for target, first, second in permutations(range(3)):
+            for controls, added in (([first], masks[first]), ([first, second], masks[first] ^ masks[second])):
+                if self.ages[masks[target] ^ added] < self.ages[masks[target]]:
+                    return [(control, target) for control in controls]
+        return []
+
+    def _as_products(self, powers: list[int]) -> Iterator[Step]:
         """Yield the same phases as products of the qubits: a ⊕ b is a + b - 2ab, and a ⊕ b ⊕ t has 4abt more."""
         first, second, target = self.qubits
 
         def total(mask: int) -> int:
-            return sum(eighths for own, eighths in enumerate(self.eighths) if own & mask == mask)
+            return sum(eighths for own, eighths in enumerate(powers) if own & mask == mask)
 
         yield CCZ(first, second, target)
         if quarters := -total(_FIRST | _SECOND) % 4:
@@ -60,6 +89,8 @@ class _Finder:
         self.steps: list[Step | _Toffoli | None] = []
         self.has_found = False
         self._values = Values()
+        self._ages: dict[Value, int] = {}
+        """For each linear part, the place of the CX that first made it, or -1 for a variable."""
         self._partners: defaultdict[int, tuple[int, ...]] = defaultdict(tuple)
         """For each qubit, the last two others that it shared a CX with."""
         self._loose: defaultdict[Value, list[tuple[int, Value]]] = defaultdict(list)
@@ -76,7 +107,10 @@ class _Finder:
         row = step.type if isinstance(step, Gate) else None
         if row is CX:
             control, target = step.qubits
+            for qubit in step.qubits:
+                self._ages.setdefault(linear_part(values[qubit]), -1)
             values[target] ^= values[control]
+            self._ages.setdefault(linear_part(values[target]), len(self.steps))
             for qubit, other in ((control, target), (target, control)):
                 if self._partners[qubit][:1] != (other,):
                     self._partners[qubit] = (other, *self._partners[qubit][:1])
@@ -95,14 +129,15 @@ class _Finder:
             return
         self._loose[linear_part(value)].append((len(self.steps), value))
         self.steps.append(gate)
-        for first, second in self._neighbours_of(target):
-            # The plane may be that of the two neighbours, or of either plus the target.
-            for mixed in ((), (first,), (second,), (first, second)):
-                a, b = (self._values[qubit] ^ value * (qubit in mixed) for qubit in (first, second))
-                if all(self._loose.get(linear_part(value ^ offset)) for offset in (a, b, a ^ b)):
-                    change_of_basis = [CX(target, qubit) for qubit in mixed]
-                    self.steps += *change_of_basis, self._gathered((first, second, target), a, b, value)
-                    self.steps += change_of_basis
+        for neighbours in self._neighbours_of(target):
+            for qubits, change_of_basis, masks in _patterns(*neighbours, target):
+                values = {qubit: self._values[qubit] for qubit in qubits}
+                for control, changed in change_of_basis:
+                    values[changed] ^= values[control]
+                parities = _parities(*values.values())
+                if all(self._loose.get(linear_part(parities[mask])) for mask in masks):
+                    gates = [CX(*pair) for pair in change_of_basis]
+                    self.steps += *gates, self._gathered(qubits, parities), *gates
                     return
 
     def _neighbours_of(self, qubit: int) -> Iterator[tuple[int, int]]:
@@ -114,12 +149,13 @@ class _Finder:
             if other != qubit and other not in partners:
                 yield partners[0], other
 
-    def _gathered(self, qubits: tuple[int, int, int], first: Value, second: Value, target: Value) -> _Toffoli:
-        """Take the latest T gate on each parity of three qubits that hold these values."""
+    def _gathered(self, qubits: tuple[int, int, int], parities: list[Value]) -> _Toffoli:
+        """Take the latest T gate on each parity of three qubits that have these values."""
         self.has_found = True
-        toffoli = _Toffoli(qubits, [0] * 8)
-        for mask in range(1, 8):
-            parity = first * bool(mask & _FIRST) ^ second * bool(mask & _SECOND) ^ target * bool(mask & _TARGET)
+        toffoli = _Toffoli(
+            qubits, [0] * 8, [self._ages.get(linear_part(parity), len(self.steps)) for parity in parities]
+        )
+        for mask, parity in enumerate(parities[1:], 1):
             if loose := self._loose.get(linear_part(parity)):
                 place, value = loose.pop()
                 gate = self.steps[place]
@@ -129,6 +165,22 @@ class _Finder:
             else:
                 self._lacking[linear_part(parity)] = toffoli, mask, parity
         return toffoli
+
+
+def _patterns(first: int, second: int, qubit: int) -> Iterator[_Pattern]:
+    """Yield the ways in which a T gate on this qubit can complete a Toffoli with two others."""
+    # The factors are the two others, with or without the qubit added to them.
+    for changed in ((), (first,), (second,), (first, second)):
+        yield (first, second, qubit), [(qubit, other) for other in changed], _WITH_TARGET
+    # The T gates on single qubits may all have merged with those of other Toffolis.
+    for partner, third in ((first, second), (second, first)):
+        yield (partner, qubit, third), [(partner, qubit)], _ON_SEVERAL
+
+
+def _parities(first: Value, second: Value, target: Value) -> list[Value]:
+    """Return the value of each mask."""
+    both = first ^ second
+    return [0, first, second, both, target, target ^ first, target ^ second, target ^ both]
 
 
 def _without_cancelling_cx(steps: list[Step]) -> list[Step]:

@@ -18,9 +18,11 @@ _GATE = 1e-6
 
 def cost_of(run: Run, epsilon: float | None, effort: Effort) -> float:
     """Estimate the T gates that a run takes after merging."""
-    merged = all_merged(snapped(expanded(run)[0], ROUNDING).rows, ROUNDING, effort)
-    # An AND is undone by a measurement, and not by the four T gates of its inverse.
-    return cost_of_parts([merged], epsilon, effort) - 4 * run.types.count(UNAND.number)
+    exact = snapped(expanded(run)[0], ROUNDING)
+    # An AND is undone by a measurement. So the four T gates of its inverse neither count, nor merge with any.
+    if undone := run.types.count(UNAND.number):
+        return cost_of_parts([exact], epsilon, effort) - 4 * undone
+    return cost_of_parts([all_merged(exact.rows, ROUNDING, effort)], epsilon, effort)
 
 
 def cost_of_parts(parts: list[Rewritten], epsilon: float | None, effort: Effort) -> float:

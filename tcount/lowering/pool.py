@@ -43,8 +43,9 @@ class Pool:
 
     def steadiest_first(self, operation: Controlled) -> Controlled:
         """Order the controls so that neighbouring gates agree on the first few, and can share their ANDs."""
-        pairs = sorted(zip(operation.controls, operation.values, strict=True), key=lambda pair: self._changes[pair[0]])
-        return Controlled(tuple(qubit for qubit, _ in pairs), tuple(value for _, value in pairs), operation.body)
+        values = dict(zip(operation.controls, operation.values, strict=True))
+        controls = tuple(sorted(values, key=lambda qubit: (self._changes[qubit], qubit)))
+        return Controlled(controls, tuple(values[qubit] for qubit in controls), operation.body)
 
     @cached_property
     def _changes(self) -> Counter[int]:

@@ -118,6 +118,8 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
             result.add_qreg(AncillaRegister(size, name))
         for name, size, _ in after.frame.classical[len(own[1]) :]:
             result.add_creg(ClassicalRegister(size, name))
-        for part in Writer(result.qubits, result.clbits, ()).instructions(after.circuit().operations):
+        for part in Writer(result.qubits, result.clbits, result.cregs.values()).instructions(
+            after.circuit().operations
+        ):
             result.apply_operation_back(part.operation, part.qubits, part.clbits, check=False)
         return result

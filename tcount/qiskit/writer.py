@@ -1,6 +1,6 @@
 """A lowered circuit as Qiskit's instructions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -9,7 +9,18 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from tcount.circuits import operations
 from tcount.circuits.circuit import Circuit
-from tcount.circuits.operations import Body, Carried, Condition, Conditional, Fence, Measurement, Reset
+from tcount.circuits.gates import Gate
+from tcount.circuits.operations import (
+    Body,
+    Carried,
+    Condition,
+    Conditional,
+    Fence,
+    Measurement,
+    Reset,
+    is_unitary,
+    singly,
+)
 from tcount.circuits.runs import Run
 from tcount.errors import InvalidRequest
 
@@ -37,10 +48,11 @@ def to_qiskit(circuit: Circuit, phase: float) -> Any:
     return result
 
 
-class Writer(NamedTuple):
-    qubits: Sequence[Qubit]
-    bits: Sequence[Clbit]
-    registers: Sequence[ClassicalRegister]
+class Writer:
+    def __init__(self, qubits: Sequence[Qubit], bits: Sequence[Clbit], registers: Iterable[ClassicalRegister]) -> None:
+        self.qubits = qubits
+        self.bits = bits
+        self.registers = {tuple(register): register for register in registers}
 
     def instructions(self, body: Body) -> Iterator[Any]:
         for operation in body:
@@ -65,10 +77,20 @@ class Writer(NamedTuple):
             case operations.Barrier():
                 yield CircuitInstruction(Barrier(len(qubits)), qubits)
             case Conditional(condition=Condition() as condition):
-                yield self._if_else(fence, condition, qubits)
+                yield from self._conditional(fence, condition, qubits)
             case _:
                 what = fence.what if isinstance(fence, Carried) else "a condition that is kept as text"
                 raise InvalidRequest(f"The circuit has {what}, which cannot be given to Qiskit. Use its `qasm`.")
+
+    def _conditional(self, conditional: Conditional, condition: Condition, qubits: list[Any]) -> Iterator[Any]:
+        """Gates are tested one by one, as Qiskit exports no longer body to OpenQASM 2."""
+        if not condition.is_equal or conditional.otherwise or not is_unitary(conditional.then):
+            yield self._if_else(conditional, condition, qubits)
+            return
+        for gate in singly(conditional.then):
+            assert isinstance(gate, Gate)
+            single = Conditional.of(condition, [Run.of([gate])])
+            yield self._if_else(single, condition, [self.qubits[qubit] for qubit in gate.qubits])
 
     def _if_else(self, conditional: Conditional, condition: Condition, qubits: list[Any]) -> Any:
         tested = [self.bits[bit] for bit in condition.bits]
@@ -77,10 +99,11 @@ class Writer(NamedTuple):
         bits = list(dict.fromkeys([*tested, *(bit for body in inner for part in body for bit in part.clbits)]))
         blocks = [QuantumCircuit(qubits, bits) for _ in inner]
         for block, instructions in zip(blocks, inner, strict=True):
-            for register in self.registers if any(part.name == "if_else" for part in instructions) else ():
+            for register in self.registers.values() if any(part.name == "if_else" for part in instructions) else ():
                 if set(register) <= set(bits):
                     block.add_register(register)
             for instruction in instructions:
                 block.append(instruction, copy=False)
-        subject = tested[0] if len(tested) == 1 else next(own for own in self.registers if list(own) == tested)
+        # A whole register can be exported to OpenQASM 2, even if it has one bit.
+        subject = self.registers.get(tuple(tested), tested[0])
         return CircuitInstruction(IfElseOp((subject, condition.value), blocks[0], blocks[1] or None), qubits, bits)

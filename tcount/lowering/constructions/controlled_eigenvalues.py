@@ -13,6 +13,7 @@ from tcount.circuits.operations import (
     Controlled,
     Diagonal,
     Matrix,
+    Operation,
     Power,
     Rounded,
     qubits_of,
@@ -28,10 +29,16 @@ def eigenvalues_alone(operation: Controlled, site: Site) -> Iterator[Body]:
     qubits = qubits_of(operation.body)
     parts = list(singly(operation.body))
     # Changing the basis takes about as many rotations as the matrix has entries.
-    is_long = any(isinstance(part, Matrix | Power) for part in parts) or 4 * len(parts) > 4 ** len(qubits)
-    if not 2 <= len(qubits) <= WIDEST_MATRIX or not is_long:
+    if not 2 <= len(qubits) <= WIDEST_MATRIX or 2 * sum(map(_rotations_in, parts)) <= 4 ** len(qubits):
         return
     with suppress(Undetermined):
         phases, vectors = eigenphases(matrix_of(parts, qubits))
         diagonal = Controlled.by(operation.controls, Diagonal(qubits, phases))
         yield [Conjugation([Matrix(qubits, adjoint(vectors))], [diagonal]), Rounded(NOISE * len(phases))]
+
+
+def _rotations_in(part: Operation) -> float:
+    """Estimate them roughly."""
+    if isinstance(part, Power) and float(part.exponent).is_integer():
+        return abs(part.exponent) * sum(map(_rotations_in, singly(part.body)))
+    return 4 ** len(part.qubits) if isinstance(part, Matrix | Power) else 2
