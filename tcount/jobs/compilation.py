@@ -50,6 +50,8 @@ def compiled(
     if is_estimated and cost_of_draft(plain, epsilon, effort) <= _TOO_CLOSE * cost_of_draft(best, epsilon, effort):
         with suppress(TimedOut):
             results.insert(0, optimized(plain, epsilon, effort, work))
+    if options.ancillas and epsilon is not None:
+        results += _with_cheaper_rotations([best] if best is plain else [best, plain], epsilon, options, effort, work)
     after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
     # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
     return Compiled(before, replace(after, phase=0.0) if after.frame.ancillas else after)
@@ -60,6 +62,20 @@ def _cheapest(drafts: list[Draft], epsilon: float | None, effort: Effort) -> Dra
     if len(drafts) == 1:
         return drafts[0]
     return min(drafts, key=lambda draft: round(cost_of_draft(draft, epsilon, effort)))
+
+
+def _with_cheaper_rotations(
+    drafts: list[Draft], epsilon: float, options: Options, effort: Effort, work: float
+) -> list[RowCircuit]:
+    """Finish the drafts whose rotations gain from ancillas."""
+    from tcount.rotations.planning import with_ancillas  # Few requests need it.
+
+    allows_fallback = options.objective == "expected_t_count"
+    results = [
+        with_ancillas(draft, epsilon, options.ancillas, effort, work, allows_fallback=allows_fallback)
+        for draft in drafts
+    ]
+    return [result for result in results if result is not None]
 
 
 def _final_cost(circuit: RowCircuit, options: Options) -> float:

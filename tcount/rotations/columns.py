@@ -1,0 +1,86 @@
+"""The cheapest way to add up commuting rotations of one chain, column by column as in a written sum.
+
+A rotation is a phase on one bit. An adder takes two more bits of a column into the column's running sum, and carries
+one bit to the next column, for one AND. The bits that are left in a column are rotated. If the running sum is a
+catalyst, none is left.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from tcount.rotations.chains import Chain
+
+T_PER_AND = 4
+
+
+class Column(NamedTuple):
+    level: int
+    bits: int
+    """Its rotations, and the carries that come in."""
+    adders: int
+    has_catalyst: bool = False
+
+    @property
+    def left(self) -> int:
+        """How many bits are rotated."""
+        return 0 if self.has_catalyst else max(self.bits - 2 * self.adders, 1)
+
+
+class Sum(NamedTuple):
+    cost: float
+    """Its T gates, at the prices that it was planned with."""
+    columns: tuple[Column, ...]
+
+    @property
+    def adders(self) -> int:
+        return sum(column.adders for column in self.columns)
+
+    @property
+    def ancillas(self) -> int:
+        """It takes one for each carry, and one for each running sum that has no carry or catalyst to start from."""
+        total = carries = 0
+        for column in self.columns:
+            total += column.adders + (column.adders > 0 and not carries and not column.has_catalyst)
+            carries = column.adders
+        return total
+
+
+def cheapest_sum(
+    chain: Chain, counts: Mapping[int, int], rotation_price: float, catalyst_price: Callable[[int], float]
+) -> Sum:
+    """Plan the sum of `counts[level]` rotations on each level. A catalyst that is not to be had costs infinity."""
+    best = Sum(math.inf, ())
+    by_carries = {0: Sum(0.0, ())}
+    highest = max(counts)
+    for level in range(min(counts), len(chain.angles)):
+        price = 1.0 if chain.is_t(level) else rotation_price
+        is_last = level + 1 == len(chain.angles)
+        following: dict[int, Sum] = {}
+        for carries, so_far in by_carries.items():
+            bits = carries + counts.get(level, 0)
+            if not bits:
+                _keep_cheaper(following, 0, so_far)
+                continue
+            for column in [Column(level, bits, 0)] if is_last else _ways_to_add(level, bits):
+                own = catalyst_price(level) if column.has_catalyst else price * column.left
+                cost = so_far.cost + own + T_PER_AND * column.adders
+                if cost < best.cost:
+                    _keep_cheaper(following, column.adders, Sum(cost, (*so_far.columns, column)))
+        if level >= highest:
+            best = following.pop(0, best)
+            if not following:
+                break
+        by_carries = following
+    return best
+
+
+def _ways_to_add(level: int, bits: int) -> Iterator[Column]:
+    for adders in sorted({0, (bits - 1) // 2, bits // 2}):
+        yield Column(level, bits, adders)
+    yield Column(level, bits, (bits + 1) // 2, has_catalyst=True)
+
+
+def _keep_cheaper(sums: dict[int, Sum], carries: int, candidate: Sum) -> None:
+    if carries not in sums or candidate.cost < sums[carries].cost:
+        sums[carries] = candidate

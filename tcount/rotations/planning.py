@@ -1,0 +1,86 @@
+"""From a draft with rotations to a Clifford+T circuit with ancillas. docs/rotations.md has the method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tcount.engine.circuits.cancellation import cancelled
+from tcount.engine.circuits.rows import Rows, is_free
+from tcount.engine.machine.effort import Effort, OutOfTime
+from tcount.errors import TimedOut
+from tcount.passes.drafts import Draft, optimized
+from tcount.passes.rewritten import Rewritten, total_error
+from tcount.passes.row_circuit import RowCircuit
+from tcount.rotations.assembly import Placeholder, assembled
+from tcount.rotations.dropping import negligible, without
+from tcount.rotations.plans import Plan, Planner, Terms
+from tcount.rotations.prices import BlockShares
+from tcount.rotations.skeleton import qubits_of
+
+# Before there is a plan, a rotation is taken to cost this many T gates, and to have this slope.
+_FIRST_PRICE = 10.0
+_FIRST_SLOPE = 0.5
+# A circuit is planned again if that would drop this share of its rotations more.
+_WORTH_A_SECOND_PLAN = 0.02
+# Near this, the rounding of doubles is as large as the error.
+_LEAST_ERROR_PER_SLOPE = 1e-12
+
+
+def with_ancillas(
+    draft: Draft, epsilon: float, budget: int, effort: Effort, work: float, *, allows_fallback: bool
+) -> RowCircuit | None:
+    """Return the finished circuit, with at most `budget` ancillas in all.
+
+    It is None if no method is expected to gain on the blocks, or if time runs out.
+    """
+    main, *bodies = draft.parts
+    room = budget - draft.source.frame.ancillas
+    if room < 1 or draft.pairs is not None or not is_free(main.rows).any():
+        return None
+    error = draft.error_left(epsilon)
+    if error < _LEAST_ERROR_PER_SLOPE * 3 * sum(np.count_nonzero(is_free(part.rows)) for part in draft.parts):
+        return None
+    try:
+        other_slope = sum(BlockShares.of(body.rows, effort).total_slope for body in bodies)
+        plan = _best_plan(main.rows, Terms(error, room, len(draft.source.fences), other_slope, allows_fallback, effort))
+        if plan is None:
+            return None
+        left = error - plan.spent
+        skeleton = _with_blocks(draft, plan, left * plan.block_slope / plan.slope or left, effort, work)
+        result = assembled(skeleton, left - skeleton.error, budget, effort, allows_fallback=allows_fallback)
+    except (OutOfTime, TimedOut):
+        return None
+    if result.frame.bit_count == draft.source.frame.bit_count:
+        return None  # Without a measurement the global phase would matter, and the gadgets have not kept it.
+    result = replace(result, error=result.error + plan.spent + total_error(draft.parts))
+    if not result.error <= epsilon:
+        raise RuntimeError(f"a circuit's rotations came to an error of {result.error:.3g}; this is a bug in tcount")
+    return result
+
+
+def _best_plan(rows: Rows, terms: Terms) -> Plan | None:
+    """Plan with guessed prices, and again if the plan's own prices would drop more rotations."""
+    rotations = np.count_nonzero(is_free(rows))
+    slope = _FIRST_SLOPE * rotations + terms.other_slope
+    is_dropped = negligible(rows, terms.error, _FIRST_PRICE, slope)
+    planner = Planner(without(rows, is_dropped, terms.effort), terms)
+    blocks = planner.blocks_alone()
+    plans = list(planner.plans(blocks.slope / 2))
+    best = min(plans, key=_t_count_of)
+    more_dropped = negligible(rows, terms.error, best.t_count / rotations, best.slope)
+    if best.skeleton.gadgets and more_dropped.sum() > is_dropped.sum() + _WORTH_A_SECOND_PLAN * rotations:
+        plans += Planner(without(rows, more_dropped, terms.effort), terms).plans(best.slope)
+        best = min(plans, key=_t_count_of)
+    return best if best.skeleton.gadgets and best.t_count < blocks.t_count else None
+
+
+def _t_count_of(plan: Plan) -> float:
+    return plan.t_count
+
+
+def _with_blocks(draft: Draft, plan: Plan, error: float, effort: Effort, work: float) -> RowCircuit:
+    """Finish a plan's skeleton. The result's error is that of its blocks alone."""
+    placeholders = [Placeholder(qubits_of(gadget), gadget) for gadget in plan.skeleton.gadgets]
+    source = replace(draft.source, fences=[*draft.source.fences, *placeholders])
+    parts = [Rewritten(cancelled(plan.skeleton.rows)), *(Rewritten(body.rows) for body in draft.parts[1:])]
+    return optimized(replace(draft, source=source, parts=parts), error, effort, work)

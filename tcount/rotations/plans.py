@@ -1,0 +1,152 @@
+"""A plan for a circuit's rotations: its gadgets, the skeleton that is left, and what they are expected to cost."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tcount.circuits.operations import Diagonal, Multiplexor
+from tcount.engine.circuits.angles import NOISE
+from tcount.engine.circuits.rows import IS_T, is_free
+from tcount.engine.machine.effort import Effort
+from tcount.engine.machine.jit import Floats
+from tcount.passes.exact import snapped
+from tcount.passes.rewritten import Rewritten, total_error
+from tcount.rotations.adders import Addition
+from tcount.rotations.assembly import exact_t_count, needs_of
+from tcount.rotations.catalysts import Layer, Piece, SumPlanner
+from tcount.rotations.chains import links_of
+from tcount.rotations.prices import BlockShares, Prices
+from tcount.rotations.scheduling import Group, Scheduler
+from tcount.rotations.skeleton import Skeleton, Step
+from tcount.rotations.spans import Span
+from tcount.rotations.stretches import Stretch, stretches_of
+
+# Angles count as equal if that spends at most about this share of the error.
+_FOR_EQUAL_ANGLES = 0.005
+
+
+class Terms(NamedTuple):
+    """What all plans for one circuit keep to."""
+
+    error: float
+    room: int
+    """The ancillas that it may take."""
+    fence_count: int
+    other_slope: float
+    """That of the blocks under the circuit's own conditions, which share the error."""
+    allows_fallback: bool
+    effort: Effort
+
+
+class Plan(NamedTuple):
+    skeleton: Skeleton
+    spent: float
+    """The error before anything is approximated: dropped rotations, and angles that count as equal."""
+    block_slope: float
+    gadget_slope: float
+    t_count: float
+    """An estimate."""
+
+    @property
+    def slope(self) -> float:
+        return self.block_slope + self.gadget_slope
+
+
+class Planner:
+    """It makes plans for rows whose negligible rotations are gone, and whose angles are at most π/4."""
+
+    def __init__(self, rounded: Rewritten, terms: Terms) -> None:
+        self._rows = rounded.rows
+        self._terms = terms
+        self._stretches = list(stretches_of(self._rows))
+        self._sizes = np.abs(self._rows["angle"][is_free(self._rows)]).tolist()
+        self._spent = total_error([rounded]) + NOISE * len(self._sizes)
+        self._links = links_of(self._sizes, _FOR_EQUAL_ANGLES * terms.error / max(len(self._sizes), 1))
+        self._shares = BlockShares.of(self._rows, terms.effort)
+
+    def blocks_alone(self) -> Plan:
+        return self._estimated(Skeleton(self._rows, self._terms.fence_count), self._shares, self._spent)
+
+    def plans(self, slope: float) -> Iterator[Plan]:
+        """Yield plans, with the prices that the error gives if all slopes add up to this one.
+
+        The first takes a rotation to cost its share of its block. But a block is hardly cheaper for the loss of a few
+        rotations, nor is a rotation so cheap once its block has gone. So the second takes no account of blocks.
+        """
+        prices = self._prices(slope, self._spent)
+        first = self._plan(np.minimum(self._shares.costs(prices), prices.rotation), prices)
+        yield first
+        if first.block_slope > self._terms.other_slope:
+            yield self._plan(np.full(len(self._rows), prices.rotation), prices)
+
+    def _plan(self, row_costs: Floats, prices: Prices) -> Plan:
+        terms = self._terms
+        schedules = self._schedules(row_costs, prices)
+        spent = self._spent + math.fsum(self._error_of(stretch, step) for stretch, steps in schedules for step in steps)
+        skeleton = Skeleton(self._rows, terms.fence_count)
+        skeleton.gather(schedules)
+        shares = self._shares
+        if skeleton.gadgets:
+            # The T gates that have moved are rotations until now.
+            skeleton.rows = snapped(skeleton.rows, 0.0).rows
+            shares = BlockShares.of(skeleton.rows, terms.effort)
+        if terms.allows_fallback and (is_dearer := shares.costs(prices) > prices.rotation).any():
+            skeleton.take_rotations(is_dearer)
+            shares = BlockShares.of(skeleton.rows, terms.effort)
+        return self._estimated(skeleton, shares, spent)
+
+    def _schedules(self, row_costs: Floats, prices: Prices) -> list[tuple[Stretch, list[Step]]]:
+        room = self._terms.room
+        sums = SumPlanner(Counter(self._links[size].chain for size in self._sizes), prices, room)
+        scheduler = Scheduler(self._links, sums, prices, room, self._terms.effort)
+        groups = []
+        for stretch in self._stretches:
+            own_costs = row_costs[stretch.first : stretch.first + len(stretch.gates)].tolist()
+            costs = [own_costs[entry.place] if entry.is_free else 1.0 for entry in stretch.entries]
+            groups.append(scheduler.groups_of(stretch, costs))
+        layers = [group for own in groups for group in own if isinstance(group, Layer)]
+        spans = {(group.controls, group.is_diagonal) for own in groups for group in own if isinstance(group, Span)}
+        for_words = max((prices.of_multiplexor(controls)[1] + target for controls, target in spans), default=0)
+        sums.choose_catalysts(layers, room - for_words)
+        return [(stretch, list(_steps_of(own, sums))) for stretch, own in zip(self._stretches, groups, strict=True)]
+
+    def _error_of(self, stretch: Stretch, step: Step) -> float:
+        """Return the error of giving a piece's bits the angles of its chain."""
+        if not isinstance(step, Piece):
+            return 0.0
+        angles = step.chain.angles
+        own = sum(abs(abs(stretch.entries[entry].angle) - angles[level]) / 2 for entry, level in step.levels.items())
+        adding = [column for column in step.plan.columns if column.adders]
+        return own + sum(column.adders * (step.chain.carry_error(column.level) + NOISE) for column in adding)
+
+    def _estimated(self, skeleton: Skeleton, shares: BlockShares, spent: float) -> Plan:
+        terms = self._terms
+        needs = list(needs_of(skeleton.gadgets, allows_fallback=terms.allows_fallback))
+        block_slope = shares.total_slope + terms.other_slope
+        gadget_slope = sum(need.slope for need in needs)
+        prices = self._prices(block_slope + gadget_slope, spent)
+        words = [gadget for gadget in skeleton.gadgets if isinstance(gadget, Multiplexor | Diagonal)]
+        controls = Counter(len(gadget.qubits) - isinstance(gadget, Multiplexor) for gadget in words)
+        t_count = np.count_nonzero(IS_T[skeleton.rows["kind"]]) + shares.costs(prices).sum()
+        t_count += sum(exact_t_count(gadget) for gadget in skeleton.gadgets if isinstance(gadget, Addition))
+        t_count += sum(uses * prices.of_multiplexor(count)[0] for count, uses in controls.items())
+        t_count += (len(needs) - len(words)) * prices.rotation
+        t_count -= terms.other_slope * math.log2(prices.error_per_slope)
+        return Plan(skeleton, spent, block_slope, gadget_slope, float(t_count))
+
+    def _prices(self, slope: float, spent: float) -> Prices:
+        left = max(self._terms.error - spent, NOISE)
+        return Prices(left / max(slope, 3), self._terms.allows_fallback)
+
+
+def _steps_of(groups: Sequence[Group], sums: SumPlanner) -> Iterator[Step]:
+    for group in groups:
+        if isinstance(group, Layer):
+            pieces = sums.pieces_of(group)
+            yield from pieces
+            yield from sorted(set(group.members).difference(*(piece.members for piece in pieces)))
+        else:
+            yield group

@@ -1,0 +1,37 @@
+"""Splitting one error among the approximations of a circuit, many of which are the same."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from typing import NamedTuple
+
+from tcount.rotations.spent import Spent
+
+
+class Need(NamedTuple):
+    """Something to approximate. Equal needs get one share, and so one search."""
+
+    key: Hashable
+    slope: float
+
+
+class Shares:
+    """Each need gets error in proportion to its slope. What it leaves unspent goes to those that are met later."""
+
+    def __init__(self, needs: Iterable[Need], error: float) -> None:
+        self._uses = Counter(needs)
+        self._slope_left = sum(need.slope * uses for need, uses in self._uses.items())
+        self._error_left = error
+        self._given: dict[Need, float] = {}
+        self.spent = 0.0
+
+    def meet(self, need: Need, approximate: Callable[[float], Spent]) -> float:
+        """Call `approximate` with the need's share, and return the T gates that it reports."""
+        is_new = need not in self._given
+        if is_new:
+            self._given[need] = self._error_left * need.slope / max(self._slope_left, need.slope) * (1 - 1e-9)
+        t_count, error = approximate(self._given[need])
+        if is_new:
+            self._error_left -= self._uses[need] * error
+            self._slope_left -= self._uses[need] * need.slope
+        self.spent += error
+        return t_count

@@ -1,0 +1,188 @@
+import math
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit.library import DiagonalGate, QFTGate, StatePreparation, UCRYGate
+from qiskit.quantum_info import Operator
+
+import channels
+import sparse
+import tcount
+from tcount.rotations import scheduling
+
+MEAN = "expected_t_count"
+OBJECTIVES = ["t_count", MEAN]
+
+
+@pytest.fixture
+def without_words(monkeypatch):
+    """On a circuit that is small enough to simulate, one word beats the other methods."""
+    monkeypatch.setattr(scheduling, "MOST_CONTROLS", 0)
+
+
+def text_of(circuit):
+    return qasm2.dumps(transpile(circuit, basis_gates=["rz", "ry", "rx", "h", "cx"], optimization_level=0))
+
+
+def checked(circuit, epsilon, ancillas, minimize="t_count"):
+    """Optimise, and hold the result to its error and its mean T gates over all histories."""
+    result = tcount.optimize(text_of(circuit), epsilon=epsilon, ancillas=ancillas, minimize=minimize)
+    found = channels.measured(result.qasm, Operator(circuit).data)
+    assert found.error <= result.error + 1e-6
+    assert result.error <= epsilon
+    assert found.left_in_ancillas < 1e-7
+    assert found.mean_t_count == pytest.approx(result.resources.expected_t_count, abs=1e-3)
+    assert result.resources.ancillas <= ancillas
+    assert sum(result.resources.t_by_method.values()) == pytest.approx(result.resources.expected_t_count)
+    return result
+
+
+def ising(width, steps, coupling=0.4, field=0.3):
+    circuit = QuantumCircuit(width)
+    for _ in range(steps):
+        for qubit in range(width):
+            circuit.rzz(coupling, qubit, (qubit + 1) % width)
+        circuit.rx(field, range(width))
+    return circuit
+
+
+def with_gate(gate):
+    circuit = QuantumCircuit(gate.num_qubits)
+    circuit.append(gate, range(gate.num_qubits))
+    return circuit
+
+
+def random_state(rng, width):
+    amplitudes = rng.normal(size=2**width) + 1j * rng.normal(size=2**width)
+    return amplitudes / np.linalg.norm(amplitudes)
+
+
+def scramble(circuit, rng, count):
+    for _ in range(count):
+        first, second = rng.choice(circuit.num_qubits, 2, replace=False).tolist()
+        getattr(circuit, rng.choice(["h", "s", "x", "sdg"]))(first)
+        circuit.cx(first, second)
+
+
+@pytest.mark.parametrize("minimize", OBJECTIVES)
+def test_an_angle_that_returns_gets_catalysts(without_words, minimize):
+    circuit = QuantumCircuit(3)
+    for _ in range(5):
+        for step in range(7):
+            circuit.rz(math.pi / 16, step % 3)
+            circuit.cx((step + 1) % 3, step % 3)
+        circuit.h(range(3))
+    result = checked(circuit, 0.05, 7, minimize)
+    assert {"adders", "catalysts"} <= result.resources.t_by_method.keys()
+
+
+@pytest.mark.parametrize("angle", [0.3, -0.7, 1.1, 2.9, math.pi / 6, math.pi / 16, 3 * math.pi / 16])
+def test_angles_of_either_sign_and_their_doublings_are_added_up(without_words, angle):
+    circuit = QuantumCircuit(3)
+    for _ in range(2):
+        circuit.rz(angle, 0)
+        circuit.rz(-angle, 1)
+        circuit.rz(angle + math.pi / 2, 2)
+        circuit.rzz(2 * angle, 0, 1)
+        circuit.rzz(-angle, 1, 2)
+        circuit.h(range(3))
+    assert "adders" in checked(circuit, 1e-4, 5, MEAN).resources.t_by_method
+
+
+def test_angles_that_count_as_equal_add_their_difference_to_the_error(without_words):
+    circuit = QuantumCircuit(4)
+    for _ in range(3):
+        circuit.rz(math.pi / 8 + 1e-6, range(4))
+        circuit.h(range(4))
+    result = checked(circuit, 1e-2, 4)
+    assert "adders" in result.resources.t_by_method
+
+
+def test_a_fourier_transform_is_right(without_words):
+    assert "adders" in checked(with_gate(QFTGate(4)), 1e-3, 3).resources.t_by_method
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 1e-4])
+def test_lone_rotations_fall_back_only_for_the_mean(without_words, rng, epsilon):
+    circuit = QuantumCircuit(3)
+    circuit.rx(rng.uniform(-3, 3), 0)
+    circuit.ry(rng.uniform(-3, 3), 1)
+    circuit.rz(rng.uniform(-3, 3), 2)
+    assert "fallback" in checked(circuit, epsilon / 10, 1, MEAN).resources.t_by_method
+    most = checked(circuit, epsilon, 1).resources
+    assert most.t_count == most.expected_t_count
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 1e-4])
+@pytest.mark.parametrize("kind", ["rotation", "diagonal", "state"])
+def test_a_multiplexor_is_found_behind_any_clifford_gates(rng, kind, epsilon):
+    gate = {
+        "rotation": UCRYGate(rng.uniform(-3, 3, 8).tolist()),
+        "diagonal": DiagonalGate(np.exp(1j * rng.uniform(-3, 3, 8)).tolist()),
+        "state": StatePreparation(random_state(rng, 4)),
+    }[kind]
+    circuit = QuantumCircuit(gate.num_qubits)
+    scramble(circuit, rng, 6)
+    circuit.append(gate, range(gate.num_qubits))
+    assert "multiplexor words" in checked(circuit, epsilon, 5).resources.t_by_method
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_circuits_keep_their_error(request, seed):
+    if seed % 2:
+        request.getfixturevalue("without_words")
+    rng = np.random.default_rng(seed)
+    angles = [0.37, -0.37, 0.74, math.pi / 8, math.pi / 4, 1e-4, rng.uniform(-3, 3)]
+    circuit = QuantumCircuit(3)
+    for _ in range(3):
+        scramble(circuit, rng, 2)
+        angle = rng.choice(angles)
+        for _ in range(5):
+            first, second = rng.choice(3, 2, replace=False).tolist()
+            circuit.cx(first, second)
+            circuit.rz(angle if rng.random() < 0.7 else rng.choice(angles), second)
+    checked(circuit, [0.2, 1e-2, 1e-4][seed % 3], 1 + seed % 5, OBJECTIVES[seed // 12])
+
+
+@pytest.mark.parametrize("minimize", OBJECTIVES)
+def test_every_budget_is_kept_and_none_costs_t_gates(minimize):
+    text = text_of(ising(16, 3))
+    plain = tcount.optimize(text, epsilon=1e-3).after.t_count
+    costs = []
+    for budget in (1, 2, 3, 6, 10, 32):
+        resources = tcount.optimize(text, epsilon=1e-3, ancillas=budget, minimize=minimize).resources
+        assert resources.ancillas <= budget
+        costs.append(getattr(resources, minimize))
+    assert max(costs) <= plain
+    assert costs[-1] < 0.9 * plain
+
+
+def test_a_long_simulation_takes_about_an_and_for_each_rotation():
+    result = tcount.optimize(text_of(ising(64, 40)), epsilon=1e-3, ancillas=128, minimize=MEAN)
+    assert result.resources.expected_t_count < 4.6 * 2 * 64 * 40
+
+
+def test_rotations_keep_their_side_of_the_users_measurements_and_conditions(without_words, rng):
+    layers = "rz(pi/8) q; rz(pi/8) r;"
+    text = f"""OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; qreg r[1]; creg c[1];
+        {layers} h q[0]; measure q[0] -> c[0]; if(c==1) rx(0.9) q[1]; h q; h r; {layers}
+        cx q[0], r[0]; reset q[2]; h q; h r; {layers}"""
+    result = tcount.optimize(text, epsilon=1e-4, ancillas=5)
+    assert "adders" in result.resources.t_by_method
+    state = sparse.random_state(rng, 4)
+    plain = tcount.optimize(text).qasm
+    own = {"c[0]", 2}
+    wanted = {branch.outcomes: branch.state for branch in sparse.branches(sparse.parse(plain)[1], state)}
+    for _ in range(4):
+        (branch,) = sparse.branches(sparse.parse(result.qasm)[1], state, rng)
+        expected = wanted[tuple(outcome for outcome in branch.outcomes if outcome[0] in own)]
+        assert abs(sparse.overlap(branch.state, expected)) / sparse.norm(expected) > 1 - 1e-5
+
+
+def test_a_wide_barrier_is_passed_on():
+    layer = "".join(f"rz(0.3) q[{qubit}];" for qubit in range(16))
+    result = tcount.optimize(f"qreg q[6000]; {layer} barrier q; {layer}", epsilon=1e-3, ancillas=20)
+    before, after = result.qasm.split("barrier")
+    assert "measure" in before
+    assert "measure" in after
