@@ -1,10 +1,10 @@
 """Parity networks: CX gates after which each of some parities has stood on a qubit, and every qubit is as it was.
 
 The parities are kept in terms of what the qubits hold now, as a *column* of bits for each qubit. A CX adds its target's
-column to its control's. The lightest parity is made next, by the CX gates that lighten all the others the most (after
-Vandaele, Martiel and Goubault de Brugière, arXiv:2104.00934).
+column to its control's. The lightest parity is made next, by the CX gates that lighten all the others the most.
 """
 
+from bisect import bisect
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,6 +19,12 @@ VISIT = -1
 _STEPS_PER_CALL = 1024
 # A CX is chosen among this many of a parity's qubits.
 _MOST_CANDIDATES = 24
+# The operations on words that one call of `_lighten` may take.
+_WORDS_PER_CALL = 20_000_000
+# A parity is light up to this many times the weight of the lightest. Neither reach always wins, so both are tried.
+_REACHES = (0, 2)
+# A bit of a light parity counts this many times more.
+_FOCUS = 8
 _DONE = 1 << 40
 
 
@@ -29,6 +35,8 @@ class _Network(NamedTuple):
     """The number of qubits in each parity, or _DONE."""
     costs: Ints
     """Shape (width, width): what a CX between two qubits costs."""
+    light: Ints
+    """The mask of the parities that are nearly as light as the lightest."""
     support: Ints
     """Shape (_MOST_CANDIDATES,)."""
 
@@ -42,12 +50,18 @@ def bit_matrix(parities: Sequence[int], width: int) -> Bytes:
 
 def parity_network(parities: Sequence[int], costs: Ints) -> list[tuple[int, int, int]]:
     """List the steps that visit each of some parities, none zero. `costs` has a row and a column for each qubit."""
-    width = len(costs)
-    bits = bit_matrix(parities, width)
-    network = _Network(_packed(bits.T), bits.sum(axis=1, dtype=np.int64), costs, np.empty(_MOST_CANDIDATES, np.int64))
+    bits = bit_matrix(parities, len(costs))
+    options = (_steps(bits, costs, reach) for reach in _REACHES)
+    return min(options, key=lambda steps: sum(costs[first, second] for first, second, _ in steps if second != VISIT))
+
+
+def _steps(bits: Bytes, costs: Ints, reach: int) -> list[tuple[int, int, int]]:
+    columns = _packed(bits.T)
+    weights = bits.sum(axis=1, dtype=np.int64)
+    network = _Network(columns, weights, costs, np.empty_like(columns[0]), np.empty(_MOST_CANDIDATES, np.int64))
     buffer = np.empty((_STEPS_PER_CALL, 3), np.int64)
     steps: list[tuple[int, int, int]] = []
-    while count := _visit(network, buffer):
+    while count := _visit(network, reach, buffer):
         steps += map(tuple, buffer[:count].tolist())
     forwards = [(control, target) for control, target, _ in steps if target != VISIT]
     return steps + [(control, target, -1) for control, target in reversed(shortened(forwards, costs))]
@@ -75,16 +89,34 @@ def _packed(bits: Bytes) -> Ints:
 
 def _eliminated(held: list[int]) -> list[tuple[int, int]]:
     """List the CX gates of a Gaussian elimination, after which each qubit holds its own variable."""
+    last = len(held) - 1
+    gates = _make_triangular(held)
+    mirrored = [int(f"{row:0{len(held)}b}"[::-1], 2) for row in reversed(held)]
+    return gates + [(last - control, last - target) for control, target in _make_triangular(mirrored)]
+
+
+def _make_triangular(held: list[int]) -> list[tuple[int, int]]:
+    """Clear each variable from the qubits below its own, and list the CX gates.
+
+    A qubit is cleared with the higher one that agrees with it in the most next variables, which clears those too.
+    """
     gates = []
-    for qubit in range(len(held)):
+    for qubit in reversed(range(len(held))):
         if not held[qubit] >> qubit & 1:
-            source = next(other for other in range(qubit + 1, len(held)) if held[other] >> qubit & 1)
+            source = next(other for other in range(qubit) if held[other] >> qubit & 1)
             held[qubit] ^= held[source]
             gates.append((source, qubit))
-        for other in range(len(held)):
-            if other != qubit and held[other] >> qubit & 1:
-                held[other] ^= held[qubit]
-                gates.append((qubit, other))
+        higher = [(held[qubit], qubit)]
+        column = []
+        for target in reversed(range(qubit)):
+            if (row := held[target]) >> qubit & 1:
+                place = bisect(higher, (row, target))
+                _, control = min((other ^ row, source) for other, source in higher[max(place - 1, 0) : place + 1])
+                higher.insert(place, (row, target))
+                column.append((control, target))
+        for control, target in reversed(column):
+            held[target] ^= held[control]
+            gates.append((control, target))
     return gates
 
 
@@ -101,7 +133,7 @@ def _saving(changed: Ints, added: Ints) -> int:
 def _lighten(matrix: Ints, costs: Ints, gates: Ints) -> int:
     """Add rows to others while that brings a matrix nearer to the identity. Writes the CX gates, and counts them."""
     width = len(matrix)
-    for count in range(min(len(gates), 1 + 20_000_000 // (width * matrix.size + 1))):
+    for count in range(min(len(gates), 1 + _WORDS_PER_CALL // (width * matrix.size + 1))):
         best = 0.0
         for target in range(width):
             word = target >> 6
@@ -121,6 +153,14 @@ def _lighten(matrix: Ints, costs: Ints, gates: Ints) -> int:
     return count + 1
 
 
+@inline
+def _mark_light(network: _Network, most: int) -> None:
+    for i in range(len(network.light)):
+        network.light[i] = 0
+    for parity in range(len(network.weights)):
+        network.light[parity >> 6] |= (network.weights[parity] <= most) << (parity & 63)
+
+
 @part
 def _best_gate(network: _Network, size: int) -> tuple[int, int]:
     """Choose the cheapest CX among the first qubits of `support`, and of those the one that saves the most bits."""
@@ -130,7 +170,11 @@ def _best_gate(network: _Network, size: int) -> tuple[int, int]:
         for target in network.support[:size]:
             if control != target:
                 score = _saving(network.columns[control], network.columns[target])
-                score -= network.costs[control, target] << 16
+                for i in range(len(network.light)):
+                    changed = network.columns[control, i] & network.light[i]
+                    added = network.columns[target, i] & network.light[i]
+                    score += _FOCUS * (count_bits(changed) - count_bits(changed ^ added))
+                score -= network.costs[control, target] << 20
                 if score > best:
                     best = score
                     gate = (control, target)
@@ -149,7 +193,7 @@ def _apply_cx(network: _Network, control: int, target: int) -> None:
 
 
 @long_kernel
-def _visit(network: _Network, steps: Ints) -> int:
+def _visit(network: _Network, reach: int, steps: Ints) -> int:
     """Write the next steps, as many as fit, and count them."""
     for count in range(len(steps)):
         lightest = -1
@@ -174,6 +218,7 @@ def _visit(network: _Network, steps: Ints) -> int:
             steps[count, 1] = VISIT
             steps[count, 2] = lightest
         else:
+            _mark_light(network, reach * least)
             control, target = _best_gate(network, size)
             _apply_cx(network, control, target)
             steps[count, 0] = control

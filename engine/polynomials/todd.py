@@ -164,7 +164,7 @@ def _screen(descent: _Descent, start: int, count: int) -> None:
 
 @part
 def _choose_move(descent: _Descent, enough: int, state: Any) -> None:
-    """Look through the sums, until none is left that could gain more than the chosen move."""
+    """Look through the sums, until none could gain more than the chosen move, or that has taken long."""
     parities = descent.parities[: state.count]
     width = descent.squares.scratch.shape[1]
     nullity = eliminate(descent.squares, parities)
@@ -172,18 +172,23 @@ def _choose_move(descent: _Descent, enough: int, state: Any) -> None:
     count = list_sums(descent.sums, parities)
     state.work += 8 * state.count * (state.count + 4 * width)
     state.gain = _NO_MOVE
-    # The squares of a sum of CCZ gates add up to zero, but to shift an odd list as a whole gains nothing.
-    is_screened = not nullity or (nullity == 1 and _size(descent.squares.subsets[0]) == state.count and state.count & 1)
+    # The squares of a sum of CCZ gates add up to zero. But to shift the whole list gains only if that removes a member.
+    is_whole = nullity == 1 and _size(descent.squares.subsets[0]) == state.count
+    may_shift = is_whole and state.count % 2 == 0
+    most_work = state.work + _WORK_PER_CALL
     for place in range(count):
         number = descent.sums.order[place]
-        if state.gain >= min(enough, descent.sums.sums[number].most_gain):
+        own = descent.sums.sums[number]
+        if state.gain >= min(enough, own.most_gain) or (state.gain > 0 and state.work > most_work):
             break
-        if is_screened:
+        if is_whole or not nullity:
             if place % LANES == 0:
                 _screen(descent, place, count)
                 state.work += width * (2 * width + 40)
             # Each pair accounts for one dependency, whose move only swaps.
-            if width - descent.squares.lanes[-1, place % LANES] <= descent.sums.sums[number].pairs:
+            has_others = width - descent.squares.lanes[-1, place % LANES] > own.pairs
+            is_member = own.most_gain % 2 == 1
+            if not has_others and not (may_shift and is_member):
                 continue
         _try_sum(descent, number, nullity, state)
 

@@ -12,9 +12,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from tcount.engine.circuits.rows import CX, MORE
-from tcount.thorough.gates import CLIFFORDS, EIGHTHS, LOCKED, Gate, cx_count
+from tcount.thorough.gates import CLIFFORDS, LOCKED, Gate, cx_count
 from tcount.thorough.paulis import Paulis
-from tcount.thorough.polynomial import Term, require
+from tcount.thorough.polynomial import require
 from tcount.thorough.routing import NoRoute, Router
 from tcount.thorough.sets import CommutingSet
 from tcount.thorough.skeleton import pruned
@@ -24,6 +24,8 @@ from tcount.thorough.writing import Diagonal, Form, Written
 
 # Moving one more T gate costs about as many CX gates as this many more letters in the set's Paulis.
 _LETTERS_PER_MOVE = 8
+# If a larger share of a set changes, it is not worth leaving the rest in place.
+_MOST_CHANGED = 0.8
 
 
 class _Relatives(NamedTuple):
@@ -35,11 +37,13 @@ class _Relatives(NamedTuple):
 
 
 def replaced(gates: list[Gate], old: CommutingSet, new: Form, router: Router) -> Written | None:
-    """Give a set a form in its own variables, with as few CX gates as there are ways to try. None if there is none."""
+    """Rewrite a set as a whole or in part, whichever takes fewer CX. Returns None if it has no place or no route."""
     members = dict(zip(old.labels, old.parities, strict=True))
     options = [(members, new)]
-    if not new.products and len((least := _least_change(members, new))[0]) < len(members):
-        options.append(least)
+    if not new.products:
+        fewer, rest = _least_change(members, new)
+        if len(fewer) <= _MOST_CHANGED * len(members):
+            options.append((fewer, rest))
     results = []
     for option in options:
         with suppress(NoRoute):
@@ -81,8 +85,7 @@ def _replaced_members(gates: list[Gate], members: dict[int, int], new: Form, rou
     paulis = _carried_back(trace.paulis.only(moved), window[place:])
 
     def diagonal(mask: int) -> Diagonal:
-        own = {axis: window[trace.places[axis]] for axis in bits_of(mask)}
-        return Diagonal(paulis, {axis: Term(0, EIGHTHS[gate.kind], gate.number) for axis, gate in own.items()}, router)
+        return Diagonal(paulis, {axis: window[trace.places[axis]] for axis in bits_of(mask)}, router)
 
     whole = diagonal(relatives.members | absorbed)
     parts = [

@@ -21,7 +21,7 @@ from tcount.engine.circuits.rows import IS_T, Rows, joined, kind_counts
 from tcount.engine.machine.effort import Effort, threads_for
 from tcount.passes.exact import simplified
 from tcount.passes.rewritten import Rewritten
-from tcount.thorough.gates import gates_of, rows_of, stretches
+from tcount.thorough.gates import Gate, gates_of, rows_of, stretches
 from tcount.thorough.reduction import Goal, Reduction
 from tcount.thorough.replacing import replaced
 from tcount.thorough.routing import Router
@@ -31,17 +31,20 @@ from tcount.thorough.writing import Form
 
 Pairs = Collection[tuple[int, int]] | None
 
-_WORK = 7e10
+_WORK = 8e10
 _WORK_FOR_CCZ = 2e10
+# A pass over the circuit may spend this share of the work that is left.
+_SHARE_FOR_PASS = 0.8
 _MOST_PASSES = 8
 # The share of a stretch's work for choosing its sets, and the choices in a row that may fail to be better.
 _SHARE_FOR_SETS = 0.1
 _PATIENCE = 40
-# No smaller set has a shorter form.
+# A smaller set of distinct parities has no shorter form.
 _LEAST_SET = 7
 # The search on a stretch ends early enough to leave this time for writing it back, or else a part of what is left.
-_SECONDS_PER_ROW = 2e-4
-_SHARE_FOR_WRITING = 0.2
+_LEAST_SECONDS = 0.1
+_SECONDS_PER_ROW = 1.5e-4
+_SHARE_FOR_WRITING = 0.35
 
 
 def thorough(rows: Rows, effort: Effort, *, seed: int, pairs: Pairs = None) -> Rewritten:
@@ -69,10 +72,12 @@ class Search:
             if len(list(stretches(rows))) > 1:  # A time limit should not leave the later ones untouched.
                 result = run.simplified(result, run.one_pass(rows, 0))
             for _ in range(_MOST_PASSES):
-                found = run.one_pass(result.rows, 0.8 * run.work_left)
+                if run.work_left <= 0 or effort.is_over:
+                    break
+                found = run.one_pass(result.rows, _SHARE_FOR_PASS * run.work_left)
                 is_last = found.rows is result.rows or not run.has_levels
                 result = run.simplified(result, found)
-                if is_last or run.work_left <= 0:
+                if is_last:
                     break
         return result
 
@@ -141,16 +146,19 @@ class _Run:
         return before.then(found).then(simplified(found.rows, 0.0, self.effort, searches=False))
 
     def _rewritten(self, rows: Rows, work: float) -> Rewritten:
-        reserve = min(
-            0.1 + _SECONDS_PER_ROW * len(rows), _SHARE_FOR_WRITING * (self.effort.deadline - time.monotonic())
-        )
+        """Choose the sets of one stretch, search them, and write them back."""
+        seconds_left = self.effort.deadline - time.monotonic()
+        reserve = min(_LEAST_SECONDS + _SECONDS_PER_ROW * len(rows), _SHARE_FOR_WRITING * seconds_left)
         effort = replace(self.effort, deadline=self.effort.deadline - reserve)
         floor = self.work_left - work
         gates = gates_of(rows)
         sets = self._best_sets(Levels(gates, self.search.router), self.work_left - _SHARE_FOR_SETS * work, effort)
         while self.work_left > floor and self._one_round(map(self.search.reduction_of, sets), effort):
             pass
+        return self._written_back(rows, gates, sets)
 
+    def _written_back(self, rows: Rows, gates: list[Gate], sets: list[CommutingSet]) -> Rewritten:
+        """Replace the sets that have a better form, the largest saving first. Even after the deadline, one is."""
         eighths = 0
         is_changed = False
         for found in sorted(filter(self._saving, sets), key=self._saving, reverse=True):
@@ -160,11 +168,9 @@ class _Run:
                 gates = written.gates
                 eighths += written.eighths
                 is_changed = True
-        return (
-            Rewritten(rows_of(pruned(gates, self.search.router)), eighths % 8 * EIGHTH)
-            if is_changed
-            else Rewritten(rows)
-        )
+        if not is_changed:
+            return Rewritten(rows)
+        return Rewritten(rows_of(pruned(gates, self.search.router)), eighths % 8 * EIGHTH)
 
     def _best_sets(self, levels: Levels, floor: float, effort: Effort) -> list[CommutingSet]:
         """Try the earliest and the latest levels, and then change priorities at random. One try rates each set."""

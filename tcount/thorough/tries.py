@@ -1,4 +1,4 @@
-"""The tries at a set. Each has its own random numbers, so any thread may run it."""
+"""The steps of one try at a set: the kernels, on vectors of any width. A try has its own random numbers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from tcount.engine.machine.effort import Effort
 from tcount.engine.polynomials import flips, todd
 from tcount.engine.polynomials.flips import Pace, Product
 from tcount.engine.polynomials.todd import Policy
-from tcount.thorough.growth import Growth, stages_of
+from tcount.thorough.growth import Growth, new_growths
 from tcount.thorough.pieces import piece_of_parities, piece_of_products
 from tcount.thorough.vectors import Span, combination, odd_ones
 
 _PACES = (Pace(1000, 3), Pace(3000, 4), Pace(5000, 3), Pace(10000, 2))
 # The size of a piece, where a set is too large for a kernel.
-_PIECE_VARIABLES = 40
-_PIECE_PARITIES = 400
+_PIECE_VARIABLES = 48
+_PIECE_PARITIES = 500
 _PIECE_PRODUCTS = 40
 # The walk after stage k takes k² times this work.
 _WORK_PER_STAGE = 8_000
@@ -69,11 +69,10 @@ class Try:
         firsts, seconds, thirds = (span.basis for span in spans)
         return [(combination(a, firsts), combination(b, seconds), combination(c, thirds)) for a, b, c in found]
 
-    def new_growth(self, products: Sequence[Product]) -> Growth:
-        """Write a trilinear sum anew in stages, with no walk yet."""
-        stages = stages_of(products, self.rng)
-        self.work += _WORK_PER_CALL * len(stages) + 20 * len(stages) ** 4
-        return Growth(stages, [[]])
+    def new_growths(self, products: Sequence[Product]) -> list[Growth]:
+        """Write a trilinear sum anew in tiles and stages, with no walk yet."""
+        self.work += 10 * _WORK_PER_CALL + _WORK_PER_RESIDUE * 1.5 * len(products) ** 2
+        return new_growths(products, self.rng)
 
     def grown(self, growth: Growth, work: float) -> Growth:
         """Walk through the stages that are left. Then start again from random ones, each time until it falls behind."""

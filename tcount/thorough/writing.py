@@ -12,7 +12,7 @@ from tcount.engine.circuits.rows import CX
 from tcount.engine.polynomials.flips import Product
 from tcount.engine.polynomials.networks import VISIT, parity_network
 from tcount.passes.row_circuit import RowCircuit
-from tcount.thorough.gates import LOCKED, Gate, gates_of, inverse_of, phase_gates
+from tcount.thorough.gates import EIGHTHS, LOCKED, Gate, gates_of, inverse_of, phase_gates
 from tcount.thorough.paulis import Paulis
 from tcount.thorough.polynomial import Term, are_equal, clifford_correction, require, terms_of
 from tcount.thorough.routing import NoRoute, Router
@@ -45,8 +45,8 @@ class Written(NamedTuple):
 class Diagonal:
     """Commuting rotations as a phase polynomial between Clifford gates."""
 
-    def __init__(self, paulis: Paulis, rotations: dict[int, Term], router: Router) -> None:
-        """Each rotation is named by its Pauli's number, and has the eighths and the label of its gate."""
+    def __init__(self, paulis: Paulis, rotations: dict[int, Gate], router: Router) -> None:
+        """Each rotation is a T, S or Z gate, under the number of its Pauli."""
         paulis = paulis.only(mask_of(rotations))
         self._router = router
         self._change = router.routed(paulis.only(mask_of(rotations)).diagonalise())
@@ -57,11 +57,12 @@ class Diagonal:
         parities = transposed([paulis.z[qubit] for qubit in self._qubits], max(rotations) + 1)
         self._eighths = 0
         self.terms: dict[int, Term] = {}
-        for number, (_, eighths, label) in rotations.items():
+        for number, gate in rotations.items():
+            eighths = EIGHTHS[gate.kind]
             if paulis.negative >> number & 1:  # The phase falls where the parity is 0.
                 self._eighths += eighths
                 eighths = -eighths % 8
-            self.terms[number] = Term(parities[number], eighths, label)
+            self.terms[number] = Term(parities[number], eighths, gate.number)
 
     def written(self, form: Form | None = None) -> Written:
         """Write the terms as they are, or in a form with their signature and with the Clifford gates that it lacks."""

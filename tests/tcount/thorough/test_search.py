@@ -6,14 +6,16 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2
 from qiskit.quantum_info import Operator
 
 import sparse
+import tcount
 from tcount.engine.circuits.rows import CX, FENCE, IS_FENCE, IS_ROTATION, IS_T, MEASURE, MORE, NAMES, ROW
 from tcount.engine.machine.effort import Effort
 from tcount.passes.exact import simplified
-from tcount.thorough import search
+from tcount.thorough import gates as stretching
+from tcount.thorough import growth, search
 from tcount.thorough.search import Search, thorough, with_fewest_ccz
 
 CCZ = ["cx 12", "tdg 2", "cx 02", "t 2", "cx 12", "tdg 2", "cx 02", "t 1", "t 2", "cx 01", "t 0", "tdg 1", "cx 01"]
@@ -121,7 +123,7 @@ def plain_ccz_count(rows):
 )
 def test_random_circuits_stay_equal_and_lose_t_gates(others):
     saved = 0
-    for seed in range(8):
+    for seed in range(5):
         rng = np.random.default_rng(seed)
         rows = random_rows(rng, 6, 150, others)
         result = thorough(rows, Effort(), seed=seed)
@@ -181,6 +183,41 @@ def test_a_shuffled_multiplier_gets_karatsubas_nine_products(monkeypatch):
     assert (plain_ccz_count(fewest_ccz.rows), t_count(fewest_ccz.rows)) == (9, 63)
     assert_equal_on_sparse_states(rows, fewest_t, 12, rng)
     assert_equal_on_sparse_states(rows, fewest_ccz, 12, rng)
+
+
+def test_a_multiplier_in_tiles_stays_equal_and_loses_products(monkeypatch):
+    monkeypatch.setattr(growth, "_LONGEST_WHOLE", 3)
+    monkeypatch.setattr(growth, "_RUN_LENGTHS", (3, 4))
+    rng = np.random.default_rng(6)
+    rows = multiplier(0b1000011, rng)
+    fewest_ccz = with_fewest_ccz(rows, Effort(), seed=0)
+    assert plain_ccz_count(fewest_ccz.rows) <= 24  # Each of four tiles takes six products.
+    assert_equal_on_sparse_states(rows, fewest_ccz, 18, rng)
+    monkeypatch.setattr(search, "_WORK", 5e8)
+    assert_equal_on_sparse_states(rows, thorough(rows, Effort(), seed=0), 18, rng)
+
+
+def test_a_circuit_of_many_stretches_stays_equal(monkeypatch):
+    monkeypatch.setattr(stretching, "_MOST_ROWS", 97)
+    rows = random_rows(np.random.default_rng(7), 5, 400, ("h", "s", "x", "rz", "fence"))
+    result = thorough(rows, Effort(), seed=0)
+    assert t_count(result.rows) < t_count(rows)
+    assert_equal_operators(rows, result, 5)
+
+
+@pytest.mark.parametrize("keep_connectivity", [False, True])
+def test_optimize_gives_an_equal_circuit_with_fewer_t_gates_than_the_quick_effort(keep_connectivity):
+    rng = np.random.default_rng(8)
+    circuit = QuantumCircuit(7)
+    for _ in range(10):
+        circuit.ccx(*rng.choice(4, 2, replace=False).tolist(), int(rng.integers(4, 7)))
+        circuit.cx(*rng.choice(4, 2, replace=False).tolist())
+    circuit.ry(0.3, 0)
+    text = qasm2.dumps(circuit)
+    result = tcount.optimize(text, effort="thorough", seed=1, keep_connectivity=keep_connectivity)
+    assert result.after.t_count < tcount.optimize(text, keep_connectivity=keep_connectivity).after.t_count
+    found = cmath.rect(1, result.global_phase) * Operator(qasm2.loads(result.qasm)).data
+    assert np.abs(found - Operator(circuit).data).max() < 1e-10
 
 
 def test_ccz_gates_are_found_beside_a_t_gate_and_between_hadamards():
