@@ -31,6 +31,10 @@ def run(options: Namespace) -> None:
         for epsilon in (1e-3, 1e-6, 1e-10):
             mixed, plain, ours, theirs = np.mean([_compare(make(), epsilon) for _ in range(20)], axis=0)
             row(name, f"{epsilon:.0e}", f"{mixed:.1f}", f"{plain:.1f}", duration(ours), duration(theirs))
+    heading("a small Rz: θ", "ε", "expected T", "one circuit's T", "time")
+    for epsilon, angle in ((1e-3, 1e-2), (1e-6, 1e-5), (1e-6, 1e-4), (1e-6, 1e-3), (1e-8, 1e-5), (1e-8, 1e-4)):
+        mixed, plain, ours, _ = _compare(np.diag(np.exp([0, 1j * angle])), epsilon)
+        row(f"{angle:.0e}", f"{epsilon:.0e}", f"{mixed:.2g}", plain, duration(ours))
     heading("one random target", "pygridsynth: error", "expected T", "time", "tcount at that error: T", "time")
     for name in ("one qubit", "two qubits"):
         _beside_pygridsynth(name, kinds[name]())

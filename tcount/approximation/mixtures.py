@@ -1,18 +1,20 @@
 """Circuits whose errors cancel on average. docs/mixtures.md has the bound.
 
-To first order, a circuit's error is 15 angles, which add up linearly. A linear program finds the cheapest probabilities
-for the circuits so far, and its dual says in which direction the next one should miss.
+A pool of words grows by one search at a time, each aimed where the linear program of `balancing` wants a miss. The
+words lie around the target, about √ε away. But if one word within √ε is far cheaper than those, it becomes an *anchor*
+that is run nearly always, and a rare *counterweight* on the other side, much further away, cancels its miss.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import cycle
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from tcount.approximation.approximate import approximate
-from tcount.engine.algebra.gates import rotation_of, unitary_of
+from tcount.approximation.balancing import Program, Solution, miss_of
+from tcount.engine.algebra.gates import counts_of, rotation_of, unitary_of
 from tcount.engine.algebra.metric import distance_from_identity, operator_norm, phase_and_error
 from tcount.engine.algebra.permutations import IDENTITY
 from tcount.engine.algebra.steps import FIRST, SECOND
@@ -28,7 +30,17 @@ _WIDEST, _MOST_SEARCHES = 0.3, 300
 _MARGIN = 2e-14
 # The Paulis, each of which negates two rows. The first three act on qubit 0 alone.
 _PAULIS = sorted(zip(FIRST.tolist(), SECOND.tolist(), strict=True), key=max)
-_SOLVER_OPTIONS = {"output_flag": False, "presolve": "off", "primal_feasibility_tolerance": 1e-9, "threads": 1}
+# An anchor has at most this share of the mean T gates without it, and lies within this share of √ε.
+_ANCHOR_SHARE = 0.8
+_ANCHOR_WITHIN = 0.95
+# As shares of the distance that the error allows a counterweight: where one is aimed, and how far off it may land.
+_COUNTERWEIGHTS = ((0.8, 0.2), (0.7, 0.3), (0.9, 0.1), (1.1, 0.2), (1.3, 0.4), (0.5, 0.3), (0.95, 0.05), (1.0, 0.12))
+# An S gate is this far from the identity, and costs nothing.
+_FURTHEST = 0.77
+_MOST_COUNTERWEIGHTS = 64
+# The work of a round beside its search, so that a circuit with many blocks gives each fewer rounds.
+_SOLVING_WORK = 1e6
+_TWIN_WORK = 1.5e5
 
 
 class Blend(NamedTuple):
@@ -36,6 +48,11 @@ class Blend(NamedTuple):
     probabilities: Floats
     error: float
     """A bound on half the diamond norm."""
+
+    @property
+    def t_count(self) -> float:
+        """The mean."""
+        return float(self.probabilities @ [counts_of(circuit)[0] for circuit in self.circuits])
 
 
 def half_diamond_bound(circuits: Sequence[Bytes], probabilities: Floats, unitary: Complexes) -> float:
@@ -49,94 +66,113 @@ def half_diamond_bound(circuits: Sequence[Bytes], probabilities: Floats, unitary
     return (operator_norm(mean) + operator_norm(square) / 2) * (1 + 1e-9) + _MARGIN
 
 
-class _Program:
-    """Rows 0 to 14 balance the angles, row 15 adds up the error, and row 16 the probabilities.
+class _Pool:
+    """The words so far, and the best mixture of them whose bound has been checked."""
 
-    Angles are in units of √error. What does not balance counts towards the error, and any excess is dear.
-    """
+    def __init__(self, unitary: Complexes, error: float, program: Program) -> None:
+        self.rotation = rotation_of(unitary)
+        self.best: Blend | None = None
+        self._unitary = unitary
+        self._error = error
+        self._program = program
 
-    def __init__(self, error: float) -> None:
-        self.words: list[Word] = []
-        self.angles = np.empty((0, 15))
-        self._unit, self._allowed, self._solver = math.sqrt(error), 1.0, highspy.Highs()
-        for name, value in _SOLVER_OPTIONS.items():
-            self._solver.setOptionValue(name, value)
-        none = np.empty(0, np.int32)
-        self._solver.addRows(17, np.r_[np.zeros(15), -np.inf, 1], np.r_[np.zeros(15), 1, 1], 0, none, none, np.empty(0))
-        for row in range(30):
-            self._add_column(0, np.eye(17)[row // 2] * (-1) ** row * 2 * self._unit + np.eye(17)[15])
-        self._add_column(100, -np.eye(17)[15])
+    def add(self, words: Iterable[Word]) -> bool:
+        """Add some words, and say whether any is new."""
+        added = [self._program.add(word, miss) for word in words if (miss := miss_of(word, self.rotation))]
+        return any(added)
 
-    def add(self, word: Word, angles: Floats) -> bool:
-        """Whether it is new."""
-        angles = angles / self._unit
-        if len(self.angles) and np.abs(self.angles - angles).max(axis=1).min() < 1e-7:
-            return False
-        self._add_column(len(word), np.r_[angles, angles @ angles / 4, 1])
-        self.words.append(word)
-        self.angles = np.vstack([self.angles, angles])
-        return True
+    def solve(self) -> Solution:
+        solution = self._program.solve()
+        if solution.fits:
+            used = np.flatnonzero(solution.probabilities)
+            self._offer([self._program.words[n] for n in used], solution.probabilities[used])
+        return solution
 
-    def tighten(self, factor: float) -> None:
-        self._allowed *= factor
-        self._solver.changeRowBounds(15, -np.inf, self._allowed)
-
-    def solve(self) -> tuple[Floats, Floats, bool, bool]:
-        """The probabilities, the direction to aim in, whether the angles balance, and whether the error fits."""
-        # HiGHS keeps a pool for each calling thread, and refuses a solve that asks for another size than it has.
-        highspy.Highs.resetGlobalScheduler(True)
-        try:
-            self._solver.run()
-        finally:
-            highspy.Highs.resetGlobalScheduler(True)
-        solution = self._solver.getSolution()
-        values, duals = np.maximum(solution.col_value, 0), np.array(solution.row_dual[:15])
-        # Only directions in which circuits have missed are worth aiming in. Any other would move more rows.
-        direction = np.linalg.lstsq(self.angles, self.angles @ duals, rcond=1e-6)[0]
-        probabilities = values[31:] * (values[31:] > 1e-14)
-        return probabilities / probabilities.sum(), direction, values[:30].sum() < 0.3, values[30] < 1e-9
-
-    def _add_column(self, cost: float, column: Floats) -> None:
-        (rows,) = np.nonzero(column)
-        self._solver.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), column[rows])
+    def _offer(self, words: list[Word], probabilities: Floats) -> None:
+        if probabilities @ [len(word) for word in words] >= _cost(self.best):
+            return
+        found = _bounded(words, probabilities, self._unitary)
+        if found.error <= self._error:
+            self.best = found
+        else:
+            self._program.tighten(0.98 * self._error / found.error)
 
 
 def blend(unitary: Complexes, error: float, budget: Budget, *, is_narrow: bool = False) -> Blend:
-    """A cheap mixture within the error. If `is_narrow`, the unitary and the circuits leave qubit 1 alone."""
-    rotation, program, best = rotation_of(unitary), _Program(error), None
-    radius, direction, patience, misses = min(math.sqrt(error), _WIDEST), np.zeros(15), math.inf, 0
+    """Find a cheap mixture within the error. If `is_narrow`, the unitary and the circuits leave qubit 1 alone."""
+    rotation = rotation_of(unitary)
+    best = _around_target(unitary, error, budget, is_narrow)
+    # One circuit has no variance, so it wins a tie.
+    single = approximate(rotation, error - 3 * _MARGIN, budget, _cost(best) + 1e-12)
+    if single is not None:
+        best = _bounded([single], np.ones(1), unitary)
+    assert best is not None
+    anchor = approximate(rotation, _ANCHOR_WITHIN * math.sqrt(error), budget, _ANCHOR_SHARE * best.t_count)
+    anchored = None if anchor is None else _with_anchor(unitary, anchor, error, budget, is_narrow)
+    return anchored if anchored is not None and anchored.t_count < best.t_count else best
+
+
+def _cost(found: Blend | None) -> float:
+    return math.inf if found is None else found.t_count
+
+
+def _bounded(words: Sequence[Word], probabilities: Floats, unitary: Complexes) -> Blend:
+    circuits = [circuit_of(word) for word in words]
+    return Blend(circuits, probabilities, half_diamond_bound(circuits, probabilities, unitary))
+
+
+def _around_target(unitary: Complexes, error: float, budget: Budget, is_narrow: bool) -> Blend | None:
+    pool = _Pool(unitary, error, Program(error, math.sqrt(error)))
+    radius = min(math.sqrt(error), _WIDEST)
+    direction = np.zeros(15)
+    patience = math.inf
+    failures = 0
     for searches in range(_MOST_SEARCHES):
-        aim = _turned(rotation, direction, radius * min(_AIM * 1.3**misses, 1.5))
-        word = approximate(aim, radius * _SCATTER * 0.8 ** min(misses, 8), budget)
+        aim = _turned(pool.rotation, direction, radius * min(_AIM * 1.3**failures, 1.5))
+        word = approximate(aim, radius * _SCATTER * 0.8 ** min(failures, 8), budget)
         assert word is not None
-        added = [program.add(twin, _angles(twin, rotation)) for twin in _twins(word, rotation, is_narrow)]
-        misses = 0 if any(added) and _angles(word, rotation) @ direction >= 0 else misses + 1
-        probabilities, direction, balances, fits = program.solve()
-        if fits:
-            used = np.flatnonzero(probabilities)
-            circuits = [circuit_of(program.words[n]) for n in used]
-            if (bound := half_diamond_bound(circuits, probabilities[used], unitary)) <= error:
-                # A third as many searches again make it cheaper.
-                best, patience = (
-                    Blend(circuits, probabilities[used], bound),
-                    min(patience, searches + searches // 3 + 1),
-                )
-            else:
-                program.tighten(0.98 * error / bound)
-        elif balances:
+        miss = miss_of(word, pool.rotation)
+        is_new = pool.add(_twins(word, pool.rotation, is_narrow))
+        failures = 0 if is_new and miss and miss.angles @ direction >= 0 else failures + 1
+        _, direction, balances, fits = pool.solve()
+        if pool.best is not None:
+            # A third as many searches again make it cheaper.
+            patience = min(patience, searches + searches // 3 + 1)
+        if balances and not fits:
             radius = max(0.9 * radius, math.sqrt(error) / 20)
         if searches >= patience:
             break
-    if best is None:
-        word = approximate(rotation, error - 3 * _MARGIN, budget)
+    return pool.best
+
+
+def _with_anchor(unitary: Complexes, anchor: Word, error: float, budget: Budget, is_narrow: bool) -> Blend | None:
+    """A counterweight at distance a cancels a miss of d with probability d/(a + d), and the error is then a·d."""
+    rotation = rotation_of(unitary)
+    miss = miss_of(anchor, rotation)
+    if miss is None or miss.square < (error / 4) ** 2:
+        return None
+    pool = _Pool(unitary, error, Program(error, math.sqrt(miss.square), len(anchor)))
+    pool.add([anchor])
+    centre = anchor.applied_to(np.eye(6))
+    reach = min(error / phase_and_error(unitary_of(circuit_of(anchor)), unitary)[1], _FURTHEST)
+    direction = -miss.angles
+    patience = _MOST_COUNTERWEIGHTS
+    for searches, (aim, scatter) in enumerate(cycle(_COUNTERWEIGHTS), 1):
+        # Only half of the work may go on bettering a mixture that it has.
+        is_out_of_work = budget.is_spent if pool.best is None else budget.spent > budget.left
+        if searches > patience or is_out_of_work or _cost(pool.best) <= len(anchor):
+            break
+        word = approximate(_turned(rotation, direction, aim * reach), scatter * reach, budget)
         assert word is not None
-        best = Blend([circuit_of(word)], np.ones(1), half_diamond_bound([circuit_of(word)], np.ones(1), unitary))
-    return best
-
-
-def _angles(word: Word, rotation: Floats) -> Floats:
-    residual = word.applied_to(np.ascontiguousarray(rotation.T))
-    return np.asarray((residual - residual.T)[FIRST, SECOND] / 2 * np.sign(np.trace(residual)))
+        twins = list(_twins(word, centre, is_narrow))
+        budget.spend(_SOLVING_WORK + _TWIN_WORK * len(twins))
+        pool.add(twins)
+        _, direction, balances, fits = pool.solve()
+        if pool.best is not None:
+            patience = min(patience, searches + len(_COUNTERWEIGHTS))
+        if balances and not fits:
+            reach *= 0.9
+    return pool.best
 
 
 def _turned(rotation: Floats, direction: Floats, distance: float) -> Floats:
@@ -154,7 +190,7 @@ def _turned(rotation: Floats, direction: Floats, distance: float) -> Floats:
 
 
 def _twins(word: Word, rotation: Floats, is_narrow: bool) -> Iterator[Word]:
-    """The word between each Pauli and what the target makes of it, which has the same T gates and a mirrored error."""
+    """Yield the word between each Pauli and what the rotation makes of it, which mirrors its miss for no T gate."""
     yield word
     for rows in _PAULIS[: 3 if is_narrow else 15]:
         weights = np.square(rotation[:, rows]).sum(axis=1)

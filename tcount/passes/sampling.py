@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tcount.approximation.mixtures import Blend, blend
-from tcount.engine.algebra.gates import PER_QUBIT, counts_of
+from tcount.engine.algebra.gates import PER_QUBIT
 from tcount.engine.machine.effort import Budget, Effort
 from tcount.engine.machine.jit import Floats, Ints
 from tcount.passes import blocks
@@ -43,7 +43,7 @@ def sampler_of(draft: Draft, partition: Partition, epsilon: float, effort: Effor
     t_count, spent = float(draft.finished(partition.parts).counts().t_count), total_error(partition.parts)
     for block, each, row in zip(distinct, blends, thresholds, strict=True):
         row[: len(each.circuits) - 1] = each.probabilities.cumsum()[:-1]
-        t_count += block.uses * float(each.probabilities @ [counts_of(circuit)[0] for circuit in each.circuits])
+        t_count += block.uses * each.t_count
         spent += block.uses * each.error
     replacements = [Replacement(circuit, 0.0, 0.0) for each in blends for circuit in each.circuits]
     return Sampler(draft, partition, replacements, np.cumsum([0, *sizes])[numbers], thresholds[numbers], t_count, spent)

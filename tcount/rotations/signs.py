@@ -39,7 +39,7 @@ _WANTED = 64
 # The work that all branches together may spend on more neighbours, once they have one.
 _SPARE = 3e8
 # The most work for one level: this over the square root of the radius, but no less than the least.
-_QUOTA = 5000
+_QUOTA = 2000
 _LEAST_QUOTA = 300_000
 
 

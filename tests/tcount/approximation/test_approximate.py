@@ -120,7 +120,7 @@ def test_warming_leaves_nothing_to_compile():
         from scipy.stats import unitary_group
         tcount.synthesize("rz(1)", epsilon=0.1)
         kernels = [k for m in list(sys.modules.values()) if m.__name__.startswith("tcount.engine")
-                   for k in vars(m).values() if hasattr(k, "signatures")]
+                   for k in vars(m).values() if isinstance(getattr(k, "signatures", None), list)]
         before = [len(k.signatures) for k in kernels]
         for size in (2, 4):
             for epsilon in (0.5, 1e-2, 1e-7):
