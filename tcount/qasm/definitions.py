@@ -1,6 +1,7 @@
 """Gate calls and gate definitions, checked and bound to what their names stand for."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import openqasm
 from openqasm import ast
@@ -14,7 +15,7 @@ from tcount.qasm.statements import names_in
 
 # So many terms of an angle take as long as a gate, and count as one.
 _TERMS_PER_GATE = 16
-_LARGEST_POWER = 2**64
+_LARGEST_POWER = 2**62
 
 
 def gate_named(name: str, gates: Mapping[str, Definition]) -> Definition:
@@ -46,7 +47,7 @@ def resolve(
         if modifier.kind is ast.GateModifierKind.INV:
             exponents.append(lambda _: -1)
         elif modifier.kind is ast.GateModifierKind.POW and modifier.argument is not None:
-            exponents.append(formula_of(modifier.argument, scope, parameters))
+            exponents.append(partial(_exponent, formula_of(modifier.argument, scope, parameters)))
             if names_in([modifier]).isdisjoint(parameters):
                 (exponent,) = evaluated(exponents[-1:], ())
                 repeats *= max(abs(exponent), 1) if exponent.is_integer() else 1
@@ -55,6 +56,14 @@ def resolve(
     formulas = [formula_of(argument, scope, parameters) for argument in given]
     terms = sum(1 for argument in given for _ in openqasm.walk(argument))
     return Call(gate, formulas, values, exponents, gate.size * int(repeats) + len(values) + terms // _TERMS_PER_GATE)
+
+
+def _exponent(formula: Formula, arguments: Sequence[float]) -> float:
+    """Return a power, which may be known only once the gate that it stands in is called."""
+    (exponent,) = evaluated([formula], arguments)
+    if abs(exponent) > _LARGEST_POWER:
+        raise Invalid("a power is too large")
+    return exponent
 
 
 def _control_values(node: ast.GateCall | ast.GlobalPhase, scope: Scope) -> tuple[int, ...]:

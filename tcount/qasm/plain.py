@@ -19,6 +19,7 @@ from tcount.qasm.library import Definition, namesake_of
 _NAME = r"[A-Za-z_]\w*+"
 _NAMES = rf"{_NAME}(?:\s*+,\s*+{_NAME})*+"
 _DEFINITION = re.compile(rf"gate\s++({_NAME})(?:\s*+\(\s*+({_NAMES})?\s*+\)|\s)\s*+({_NAMES})\s*+\{{", re.ASCII)
+_BARRIER = re.compile(r"barrier\s([^;]*+);")
 _OPERAND = re.compile(rf"\s*(?:({_NAME})\s*\[(\d{{1,9}})\]|\$(\d{{1,9}}))\s*", re.ASCII)
 _NUMBER = r"(?:\d{1,30}(?:\.\d*+)?|\.\d++)(?:[eE][-+]?\d{1,3})?"
 _MULTIPLE_OF_PI = re.compile(rf"\s*(-)?(?:({_NUMBER})\*)?pi(?:\*(-?{_NUMBER}))?(?:/({_NUMBER}))?\s*", re.ASCII)
@@ -91,6 +92,15 @@ class FastPath:
         if len(angles) != gate.parameters or not len(qubits) == len(set(qubits)) == gate.width:
             return None
         return gate, qubits, angles
+
+    def barrier(self, source: str) -> tuple[int, ...] | None:
+        """Return the qubits of a barrier that names each by itself. On a wide circuit it is too long to parse."""
+        if not (match := _BARRIER.fullmatch(source)):
+            return None
+        try:
+            return tuple(dict.fromkeys(map(self._qubits.__getitem__, match[1].split(","))))
+        except (Invalid, KeyError):
+            return None
 
     def definition(self, source: str) -> Definition | None:
         """Read a definition whose body has only gates of the table, with angles that are numbers."""

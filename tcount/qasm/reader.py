@@ -10,7 +10,7 @@ from typing import Protocol
 from openqasm import ast
 
 from tcount.circuits.circuit import Builder
-from tcount.circuits.operations import Body, Carried, Fence, Holds, Operation, fences_in
+from tcount.circuits.operations import Barrier, Body, Carried, Fence, Holds, Operation, fences_in
 from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import TimedOut, TooLarge
 from tcount.matrices.decoding import too_nested
@@ -157,6 +157,9 @@ class _Reader:
         elif source.endswith(";") and (call := self._fast.call(source[:-1])):
             self._grow(call[0].size)
             self._add(_Large(call, source, declared.scope, declared.gates, self.line), call[0].size, self._builder)
+        elif qubits := self._fast.barrier(source):
+            self._grow(len(qubits))
+            self._builder.add(Barrier(qubits, line=self.line))
         elif definition := self._fast.definition(source):
             declared.add_gate(definition, source)
         else:

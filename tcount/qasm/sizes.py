@@ -25,9 +25,11 @@ from tcount.qasm.statements import names_in
 
 # How many statements of loops and subroutines that differ in size are looked at. It takes about half a second.
 _MOST_VISITS = 30_000
+# Each statement of the file adds as many as take the time of parsing it.
+_VISITS_PER_STATEMENT = 16
 _DEEPEST_CALL = 20
 # The nodes in which a loop's variable can change how many gates there are.
-_SIZING = (ast.Range, ast.GateModifier, ast.ConstDeclaration, ast.AliasDeclaration)
+_SIZING = (ast.Range, ast.DiscreteSet, ast.GateModifier, ast.AliasDeclaration)
 
 
 class Sizes:
@@ -36,12 +38,14 @@ class Sizes:
         self._most = most
         self._visits = 0
         self._depth = 0
-        self._sizing_names: dict[int, set[str]] = {}
+        self._sizing_loops: dict[int, set[str]] = {}
+        self._sizing_subroutines: dict[int, set[str]] = {}
         self._of_calls: dict[Hashable, int] = {}
 
     def of(self, node: ast.Statement) -> int:
         """Never too low, unless it is above the most anyway."""
-        self._sizing_names.clear()
+        self._sizing_loops.clear()
+        self._visits = max(self._visits - _VISITS_PER_STATEMENT, 0)
         self._depth = 0
         return self._of(node, self._declared.scope)
 
@@ -86,7 +90,7 @@ class Sizes:
     def _of_loop(self, loop: ast.For, scope: Scope) -> int:
         total = 0
         for inner in loop_scopes(loop, scope):
-            if loop.variable.name not in self._names_that_size(loop):
+            if loop.variable.name not in self._names_that_size_loop(loop):
                 return len(loop_values(loop, scope)) * self._of_block(loop.body, inner)
             self._visit(loop.body)
             total += self._of_block(loop.body, inner)
@@ -99,9 +103,7 @@ class Sizes:
         bound = {formal.name.name: bound_argument(formal, given, self._declared, scope) for formal, given in pairs}
         if call.target:
             bound[RESULT] = selection(call.target, scope, "classical")
-        # Real numbers are angles, which change no size.
-        key = id(call.definition), *(each for each in bound.values() if not isinstance(each, Selection | float))
-        key += (bool(call.target),)
+        key = id(call.definition), bool(call.target), *(bound[name] for name in self._arguments_that_size(call))
         if key not in self._of_calls:
             if self._depth >= _DEEPEST_CALL:
                 raise Unknowable("it calls itself")
@@ -116,20 +118,40 @@ class Sizes:
         if self._visits > _MOST_VISITS:
             raise TooLarge("The circuit's loops change their lengths too often to be counted. Write them out.")
 
-    def _names_that_size(self, loop: ast.For) -> set[str]:
-        """Return the names in the ranges, modifiers and conditions of its body, and in the arguments of subroutines."""
-        if id(loop) not in self._sizing_names:
-            sizing: list[ast.Node] = []
-            for node in (node for statement in loop.body for node in openqasm.walk(statement)):
-                if isinstance(node, _SIZING):
-                    sizing.append(node)
-                elif isinstance(node, ast.If) and not self._tests_bits(node):
-                    sizing.append(node.condition)
-                elif isinstance(node, ast.Statement) and (call := subroutine_call(node, self._declared)):
-                    pairs = zip(call.definition.arguments, call.arguments, strict=True)
-                    sizing += [given for formal, given in pairs if isinstance(formal, ast.ClassicalArgument)]
-            self._sizing_names[id(loop)] = names_in(sizing)
-        return self._sizing_names[id(loop)]
+    def _names_that_size_loop(self, loop: ast.For) -> set[str]:
+        if id(loop) not in self._sizing_loops:
+            self._sizing_loops[id(loop)] = self._names_that_size(loop.body)
+        return self._sizing_loops[id(loop)]
+
+    def _arguments_that_size(self, call: SubroutineCall) -> dict[str, ast.Expression]:
+        """Return what is given for each argument that can change how many gates the subroutine has."""
+        definition, known = call.definition, self._sizing_subroutines
+        pairs = zip(definition.arguments, call.arguments, strict=True)
+        values = {formal.name.name: given for formal, given in pairs if isinstance(formal, ast.ClassicalArgument)}
+        if id(definition) not in known:
+            known[id(definition)] = set(values)  # That is the answer for a call of itself.
+            known[id(definition)] = self._names_that_size(call.body)
+        return {name: given for name, given in values.items() if name in known[id(definition)]}
+
+    def _names_that_size(self, body: list[ast.Statement]) -> set[str]:
+        """Return the names that the ranges, modifiers and constant conditions of a body depend on."""
+        sizing: list[ast.Node] = []
+        constants = []
+        for node in (node for statement in body for node in openqasm.walk(statement)):
+            if isinstance(node, _SIZING):
+                sizing.append(node)
+            elif isinstance(node, ast.ConstDeclaration):
+                constants.append(node)
+            elif isinstance(node, ast.If) and not self._tests_bits(node):
+                sizing.append(node.condition)
+            elif isinstance(node, ast.Statement) and (call := subroutine_call(node, self._declared)):
+                sizing += self._arguments_that_size(call).values()
+        names = names_in(sizing)
+        for constant in reversed(constants):
+            if constant.name.name in names:
+                names |= names_in([constant])
+        return names
 
     def _tests_bits(self, node: ast.If) -> bool:
-        return any(isinstance(self._declared.scope.get(name), Selection) for name in names_in([node.condition]))
+        names = names_in([node.condition])
+        return "sizeof" not in names and any(isinstance(self._declared.scope.get(name), Selection) for name in names)

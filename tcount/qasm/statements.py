@@ -24,6 +24,8 @@ _NEXT = re.compile(f"{SPACE}({_PRAGMA}|{_FLAT_DEFINITION}|{_FLAT}|)", re.DOTALL)
 _NOT_SIMPLE = ("{", "//", "/*", "}", '"', "#", "@", "else", "pragma")
 _LONGEST_BATCH = 2**14
 _MARKS = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*+"?|[][(){};]', re.DOTALL)
+# An annotation is the rest of its line, whatever marks that has.
+_ANNOTATIONS = re.compile(rf"(?:@[^\n]*+{SPACE})++", re.DOTALL)
 _GOES_ON = re.compile(SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
 _HAS_BODY = re.compile(r"(?:gate|for|if|while|box|def)\b")
@@ -81,7 +83,8 @@ def names_in(nodes: Iterable[ast.Node]) -> set[str]:
 
 def _end_of_statement(text: str, start: int, line: int, max_nesting: int) -> int:
     depth, is_set = 0, False
-    for match in _MARKS.finditer(text, start):
+    annotations = _ANNOTATIONS.match(text, start)
+    for match in _MARKS.finditer(text, annotations.end() if annotations else start):
         mark = match.group()
         if mark in ("(", "[", "{"):
             is_set = bool(_SET.search(text, max(start, match.start() - 20), match.start())) if not depth else is_set

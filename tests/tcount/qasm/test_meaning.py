@@ -254,3 +254,39 @@ def test_a_circuits_mixture_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(mixture)).sample(1) == mixture.sample(1)
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         assert pool.submit(mixture.sample, 2).result() == mixture.sample(2)
+
+
+def test_a_long_loop_may_hand_its_variable_to_a_subroutine():
+    step = "def step(int k, qubit a) { const float turn = k / 8.0; rz(turn) a; rz(-turn) a; }"
+    assert optimized(step + "qubit q; for int i in [0:8000] { step(i, q); }").after.rotation_count == 0
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def f(float k, qubit a) { for int i in [0:int(k)] { rz(i) a; } } f(1.0, q[0]); f(1e10, q[0]);",
+        "def f(int k, qubit a) { const int n = k; const int m = n; for int i in [0:m] { rz(i) a; } }"
+        "def g(int j, qubit a) { f(j, a); } for int i in [0:1] { g(i * 10**10, q[0]); }",
+        "for int i in [0:1] { for int j in {i * 10**10} { for int k in [0:j] { rz(k) q; } } }",
+        "for int i in [0:2] { if (i == sizeof(q)) { for int k in [0:10**10] { rz(k) q; } } }",
+    ],
+)
+def test_a_size_that_grows_after_the_first_turn_is_refused_before_it_is_expanded(source):
+    with pytest.raises(tcount.TooLarge):
+        optimized("qubit[2] q;" + source, time_limit=10)
+
+
+@pytest.mark.parametrize("power", ["1e19", "-1e300"])
+def test_a_huge_power_is_refused_also_as_an_argument(power):
+    with pytest.raises(tcount.Unreadable, match="power is too large"):
+        optimized(f"gate f a {{ }} gate g(k) a {{ pow(k) @ f a; }} qubit q; g({power}) q;")
+
+
+def test_a_wide_barrier_is_read_back():
+    written = tcount.optimize(VERSION_3 + "qubit[9000] q; t q[8999]; barrier q; t q[8999];").qasm
+    assert tcount.optimize(written).qasm == written
+
+
+def test_an_annotation_may_hold_any_marks():
+    annotated = "@note first; then (\n@more }\nt q;\n"
+    assert annotated in optimized(f"qubit q;\n{annotated}h q;").qasm
