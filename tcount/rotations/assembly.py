@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,15 +10,16 @@ import numpy as np
 from tcount.ancillas.workspace import Workspace
 from tcount.circuits.circuit import Builder
 from tcount.circuits.gates import H, X
-from tcount.circuits.operations import Diagonal, Fence, Multiplexor
+from tcount.circuits.operations import Body, Diagonal, Multiplexor
 from tcount.circuits.unitaries import rotation_matrices
 from tcount.engine.machine.effort import Effort
 from tcount.passes.row_circuit import RowCircuit
 from tcount.rotations import fallback, words
 from tcount.rotations.adders import Adders, Addition, reset
+from tcount.rotations.cascades import Cascade, with_cascades
 from tcount.rotations.chains import Link
 from tcount.rotations.columns import T_PER_AND
-from tcount.rotations.gadgets import Gadget, Rotation
+from tcount.rotations.gadgets import Gadget, Placeholder, Rotation
 from tcount.rotations.prices import FALLBACK_SLOPE, WORD_SLOPE
 from tcount.rotations.shares import Need, Shares
 
@@ -28,12 +29,7 @@ WORDS = "multiplexor words"
 FALLBACK = "fallback"
 
 
-@dataclass(frozen=True)
-class Placeholder(Fence):
-    gadget: Gadget
-
-
-def needs_of(gadgets: Sequence[Gadget], *, allows_fallback: bool) -> Iterator[Need]:
+def needs_of(gadgets: Sequence[Gadget | Cascade], *, allows_fallback: bool) -> Iterator[Need]:
     """Yield every approximation that the gadgets take. A catalyst comes once, however often it is used."""
     rotation = partial(_rotation_need, allows_fallback=allows_fallback)
     yield from (rotation(link.angle) for link in _catalyst_uses(gadgets))
@@ -54,13 +50,17 @@ def exact_t_count(addition: Addition) -> int:
 
 def assembled(skeleton: RowCircuit, error: float, budget: int, effort: Effort, *, allows_fallback: bool) -> RowCircuit:
     """Return the circuit with gates for its placeholders, which together may add this much to its error."""
-    gadgets = [fence.gadget for fence in skeleton.fences if isinstance(fence, Placeholder)]
+    operations = [
+        operation.gadget if isinstance(operation, Placeholder) else operation
+        for operation in with_cascades(skeleton.circuit().operations)
+    ]
+    gadgets = [operation for operation in operations if isinstance(operation, Gadget | Cascade)]
     shares = Shares(needs_of(gadgets, allows_fallback=allows_fallback), error)
     assembly = _Assembly(Workspace(skeleton.frame, budget), shares, _catalyst_uses(gadgets), allows_fallback, effort)
-    for operation in skeleton.circuit().operations:
-        if isinstance(operation, Placeholder):
+    for operation in operations:
+        if isinstance(operation, Gadget | Cascade):
             effort.check()
-            assembly.add(operation.gadget)
+            assembly.add(operation)
         else:
             assembly.builder.add(operation)
     result = RowCircuit.of(assembly.workspace.circuit(assembly.builder.operations), skeleton.error + shares.spent)
@@ -71,7 +71,7 @@ def _catalysts_of(addition: Addition) -> list[Link]:
     return [Link(addition.chain, column.level) for column in addition.columns if column.has_catalyst]
 
 
-def _catalyst_uses(gadgets: Sequence[Gadget]) -> Counter[Link]:
+def _catalyst_uses(gadgets: Sequence[Gadget | Cascade]) -> Counter[Link]:
     return Counter(link for gadget in gadgets if isinstance(gadget, Addition) for link in _catalysts_of(gadget))
 
 
@@ -79,7 +79,9 @@ def _rotation_need(angle: float, *, allows_fallback: bool) -> Need:
     return Need(abs(angle), FALLBACK_SLOPE if allows_fallback else WORD_SLOPE)
 
 
-def _word_need(gadget: Multiplexor | Diagonal) -> Need:
+def _word_need(gadget: Multiplexor | Diagonal | Cascade) -> Need:
+    if isinstance(gadget, Cascade):
+        return Need(tuple(map(_word_need, gadget.multiplexors)), WORD_SLOPE * len(gadget.multiplexors))
     return Need((gadget.phases if isinstance(gadget, Diagonal) else gadget.branches).tobytes(), WORD_SLOPE)
 
 
@@ -97,18 +99,20 @@ class _Assembly:
         self._catalysts: dict[Link, int] = {}
         self._adders = Adders(self.builder, workspace, partial(self._rotate, ADDERS), self._catalysts)
 
-    def add(self, gadget: Gadget) -> None:
+    def add(self, gadget: Gadget | Cascade) -> None:
         if isinstance(gadget, Addition):
             self._add_addition(gadget)
         elif isinstance(gadget, Rotation):
             self._rotate(FALLBACK, *gadget)
         elif isinstance(gadget, Multiplexor):
-            self._add_word(_word_need(gadget), gadget)
+            self._add_words(_word_need(gadget), [gadget])
+        elif isinstance(gadget, Cascade):
+            self._add_words(_word_need(gadget), gadget.multiplexors, gadget.between)
         else:
             # The phases are those of a multiplexed rotation about Z, on a target in |0⟩.
             target = self.workspace.take()
             branches = rotation_matrices("Z", -2 * gadget.phases)
-            self._add_word(_word_need(gadget), Multiplexor((*gadget.qubits, target), branches))
+            self._add_words(_word_need(gadget), [Multiplexor((*gadget.qubits, target), branches)])
             reset(self.builder, self.workspace, target)
 
     def _add_addition(self, addition: Addition) -> None:
@@ -126,10 +130,9 @@ class _Assembly:
             if not self._uses_left[link]:
                 reset(self.builder, self.workspace, self._catalysts.pop(link))
 
-    def _add_word(self, need: Need, multiplexor: Multiplexor) -> None:
-        *controls, target = multiplexor.qubits
-        add = partial(words.add_multiplexor, self.builder, self.workspace, controls, target, multiplexor.branches)
-        self.methods[WORDS] += self._shares.meet(need, partial(add, effort=self._effort))
+    def _add_words(self, need: Need, multiplexors: Sequence[Multiplexor], between: Sequence[Body] = ()) -> None:
+        add = partial(words.add_multiplexors, self.builder, self.workspace, multiplexors)
+        self.methods[WORDS] += self._shares.meet(need, partial(add, effort=self._effort, between=between))
 
     def _rotate(self, method: str, qubit: int, angle: float) -> None:
         """An angle and its negative share one search."""

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.operations import Diagonal, Multiplexor
+from tcount.circuits.operations import Diagonal, Fence, Multiplexor
 from tcount.circuits.unitaries import rotation_matrices
 from tcount.engine.circuits.rows import CX, RZ, SDG, H
 from tcount.engine.machine.jit import Floats
@@ -25,6 +26,13 @@ class Rotation(NamedTuple):
 
 
 Gadget = Addition | Multiplexor | Diagonal | Rotation
+
+
+@dataclass(frozen=True)
+class Placeholder(Fence):
+    """It stands for a gadget while the rest of the circuit is finished."""
+
+    gadget: Gadget
 
 
 def as_row(paulis: Paulis, entry: int, angle: float) -> tuple[list[Gate], Gate]:

@@ -141,6 +141,10 @@ class HeldProducts:
         for product in sorted(products - self._ancillas.keys()):
             self._ancillas[product] = self._workspace.compute_and(self._builder, self._qubit(product[:-1]), product[-1])
 
+    def keep_only(self, products: frozenset[Product]) -> None:
+        """Undo all other products."""
+        self.hold_only(products.intersection(self._ancillas))
+
     def terms(self, formula: Formula) -> Iterator[int]:
         """Yield qubits whose parity is the formula without its constant. Each is good only until the next is drawn."""
         yield from map(self._qubit, formula.parity)

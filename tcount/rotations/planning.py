@@ -11,8 +11,9 @@ from tcount.errors import TimedOut
 from tcount.passes.drafts import Draft, optimized
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.passes.row_circuit import RowCircuit
-from tcount.rotations.assembly import Placeholder, assembled
+from tcount.rotations.assembly import assembled
 from tcount.rotations.dropping import negligible, without
+from tcount.rotations.gadgets import Placeholder
 from tcount.rotations.plans import Plan, Planner, Terms
 from tcount.rotations.prices import BlockShares
 from tcount.rotations.skeleton import qubits_of

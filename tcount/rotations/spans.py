@@ -76,6 +76,8 @@ class _Growth:
             if len(self._basis) >= _SPARSE_DIMENSION and 4 * len(self._members) < 5 * before + 4:
                 return
             newcomer = self._best_newcomer()
+            if newcomer is not None and len(self._members) > len(self._basis) and self._splits_the_next(newcomer):
+                return
 
     def _look_further(self) -> None:
         wanted = _FIRST_ENTRIES + (_ENTRIES_PER_VECTOR << len(self._basis))
@@ -122,6 +124,22 @@ class _Growth:
         outside = [entry for entry, residue in self._residues.items() if residue > 1]
         outside.sort(key=lambda entry: -cosets[self._residues[entry] >> 1] * self._entries[entry].is_free)
         return next((entry for entry in outside if self._is_ready(entry) and self._can_join(entry)), None)
+
+    def _splits_the_next(self, newcomer: int) -> bool:
+        """Tell whether a rotation seems to be part of a later multiplexor, which has this one's target for a control.
+
+        Half of that one commutes with this, but it would be no cheaper for losing that half.
+        """
+        qubit = self._qubit_of(newcomer)
+        if self._is_diagonal or any(self._qubit_of(member) == qubit for member in self._members):
+            return False
+        vector = self._entries[newcomer].vector
+        others = (self._entries[entry].vector for entry in self._residues if self._qubit_of(entry) == qubit)
+        commuting = (other for other in others if not self._stretch.anticommute(other, vector))
+        return any(self._stretch.anticommute(other, self._basis[0]) for other in commuting)
+
+    def _qubit_of(self, entry: int) -> int:
+        return self._stretch.gates[self._entries[entry].place].qubit
 
     def _is_ready(self, entry: int) -> bool:
         return not self._entries[entry].blockers & self._waiting and not self._entries[entry].is_fence

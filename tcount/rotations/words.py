@@ -11,7 +11,7 @@ import numpy as np
 from tcount.ancillas.workspace import Workspace
 from tcount.circuits.circuit import Builder
 from tcount.circuits.gates import BY_NAME, CX, X, Z
-from tcount.circuits.operations import Multiplexor
+from tcount.circuits.operations import Body, Multiplexor
 from tcount.engine.algebra import gates as numbered
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
@@ -81,11 +81,17 @@ def add_multiplexor(
 
 
 def add_multiplexors(
-    builder: Builder, workspace: Workspace, multiplexors: Sequence[Multiplexor], error: float, effort: Effort
+    builder: Builder,
+    workspace: Workspace,
+    multiplexors: Sequence[Multiplexor],
+    error: float,
+    effort: Effort,
+    between: Sequence[Body] = (),
 ) -> Spent:
     """Add multiplexors in a row, within one error for all. Each keeps what it can use of the last one's products.
 
-    That saves most if each one's controls begin with the last one's, as they do in preparing a state.
+    That saves most if each one's controls begin with the last one's, as they do in preparing a state. The gates
+    of `between[n]` follow multiplexor n, and must keep the values of the controls that it shares with the next.
     """
     plans = []
     held = frozenset[Product]()
@@ -102,7 +108,10 @@ def add_multiplexors(
         held = frozenset() if lookup.negated else lookup.products
 
     products = HeldProducts(builder, workspace)
-    for target, spelling, lookup in plans:
+    for place, (target, spelling, lookup) in enumerate(plans):
+        if place and between:
+            products.keep_only(lookup.products)
+            builder.extend(between[place - 1])
         _negate(builder, products, lookup.negated)
         products.hold_only(lookup.products)
         _add_word(builder, products, target, spelling.fixed, lookup.formulas)
