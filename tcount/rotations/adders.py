@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from tcount.ancillas.workspace import Workspace
 from tcount.circuits.circuit import Builder
-from tcount.circuits.gates import CX, S, T, X
+from tcount.circuits.gates import CX, Gate, S, T, X
 from tcount.circuits.operations import Conditional
 from tcount.circuits.runs import Run
+from tcount.rotations.batches import batches_of
 from tcount.rotations.chains import Chain, Link, split
-from tcount.rotations.columns import Column
+from tcount.rotations.columns import T_PER_AND, Column
 
 
 class Parity(NamedTuple):
@@ -37,6 +38,22 @@ class Addition(NamedTuple):
     bits: Mapping[int, Sequence[Parity]]
     columns: Sequence[Column]
 
+    @property
+    def angles_left(self) -> list[float]:
+        """The angles of the rotations that it has to approximate."""
+        inexact = (column for column in self.columns if not self.chain.is_t(column.level))
+        return [self.chain.angles[column.level] for column in inexact for _ in range(column.left)]
+
+    @property
+    def exact_t_count(self) -> int:
+        """Its T gates, but for those rotations."""
+        t_gates = sum(column.left for column in self.columns if self.chain.is_t(column.level))
+        return t_gates + T_PER_AND * sum(column.adders for column in self.columns)
+
+    @property
+    def catalysts(self) -> list[Link]:
+        return [Link(self.chain, column.level) for column in self.columns if column.has_catalyst]
+
 
 class Adders:
     """It adds the gates of additions to a circuit, each up to a global phase."""
@@ -45,44 +62,64 @@ class Adders:
         self,
         builder: Builder,
         workspace: Workspace,
-        rotate: Callable[[int, float], None],
+        rotate: Callable[[Sequence[int], tuple[float, ...]], None],
+        batch_size: int,
         catalysts: Mapping[Link, int],
     ) -> None:
-        """`rotate` adds a rotation about Z, given the qubit and the angle. `catalysts` are prepared qubits."""
+        """`rotate` adds a batch of rotations about Z, given the qubits and angles. `catalysts` are prepared qubits."""
         self._builder = builder
         self._workspace = workspace
         self._rotate = rotate
+        self._batch_size = batch_size
         self._catalysts = catalysts
 
     def add(self, addition: Addition) -> None:
         carries: list[Parity] = []
+        rotated: list[Parity] = []
         with ExitStack() as undoing:
             for column in addition.columns:
-                link = Link(addition.chain, column.level)
                 bits = [*carries, *addition.bits.get(column.level, ())]
-                if not column.adders:
-                    self._rotate_each(bits, link)
-                    carries = []
-                    continue
-                if column.has_catalyst:
-                    total = self._catalysts[link]
-                    undoing.callback(self._add_into, total, *bits)
+                link = Link(addition.chain, column.level)
+                carries, left = self._add_up(column, link, bits, undoing, has_carries=bool(carries))
+                if addition.chain.is_t(column.level):
+                    self._apply_t_gates(left)
                 else:
-                    total = undoing.enter_context(self._running_sum(bits.pop(0), is_carry=bool(carries)))
-                added = bits[: 2 * column.adders]
-                pairs = zip_longest(added[::2], added[1::2], fillvalue=Parity())
-                ancillas = [undoing.enter_context(self._adder(*pair, total)) for pair in pairs]
-                if not column.has_catalyst:
-                    self._rotate_each([Parity(frozenset([total])), *bits[len(added) :]], link)
-                carries = [self._carried(ancilla, 2 * link.angle) for ancilla in ancillas]
+                    rotated += left
+            size = self._batch_size
+            for batch, angles in zip(batches_of(rotated, size), batches_of(addition.angles_left, size), strict=True):
+                self._rotate_together(batch, angles)
 
-    def _rotate_each(self, bits: Sequence[Parity], link: Link) -> None:
+    def _add_up(
+        self, column: Column, link: Link, bits: list[Parity], undoing: ExitStack, *, has_carries: bool
+    ) -> tuple[list[Parity], list[Parity]]:
+        """Add a column's adders, and return its carries and the bits that are left. Carries come first in `bits`."""
+        if not column.adders:
+            return [], bits
+        if column.has_catalyst:
+            total = self._catalysts[link]
+            undoing.callback(self._add_into, total, reduce(xor, bits))
+            left = []
+        else:
+            first, *bits = bits
+            total = undoing.enter_context(self._on_one_qubit(first) if has_carries else self._copied(first))
+            left = [Parity(frozenset([total])), *bits[2 * column.adders :]]
+        added = bits[: 2 * column.adders]
+        pairs = zip_longest(added[::2], added[1::2], fillvalue=Parity())
+        ancillas = [undoing.enter_context(self._adder(a, b, total)) for a, b in pairs]
+        return [self._carried(ancilla, 2 * link.angle) for ancilla in ancillas], left
+
+    def _apply_t_gates(self, bits: Sequence[Parity]) -> None:
         for bit in bits:
             with self._on_one_qubit(bit) as qubit:
-                if link.chain.is_t(link.level):
-                    self._builder.add(T(qubit))
-                else:
-                    self._rotate(qubit, link.angle)
+                self._builder.add(T(qubit))
+
+    def _rotate_together(self, bits: Sequence[Parity], angles: tuple[float, ...]) -> None:
+        """Bits of several qubits may overlap. So they are copied, and before any qubit is negated."""
+        with ExitStack() as undoing:
+            wide = [bit for bit in bits if len(bit.qubits) > 1] if len(bits) > 1 else []
+            qubits = {bit: undoing.enter_context(self._copied(bit)) for bit in wide}
+            qubits |= {bit: undoing.enter_context(self._on_one_qubit(bit)) for bit in bits if bit not in wide}
+            self._rotate([qubits[bit] for bit in bits], angles)
 
     def _carried(self, ancilla: int, angle: float) -> Parity:
         """Give a carry the Clifford part of its phase, and return the bit that must get the size of the rest."""
@@ -92,18 +129,14 @@ class Adders:
         return Parity(frozenset([ancilla]), is_negated=rest < 0)
 
     @contextmanager
-    def _running_sum(self, first: Parity, *, is_carry: bool) -> Iterator[int]:
-        """Give a qubit that holds the first bit, and on which no other bit depends."""
-        if is_carry:
-            with self._on_one_qubit(first) as total:
-                yield total
-            return
-        total = self._workspace.take()
-        self._add_into(total, first)
-        yield total
-        self._add_into(total, first)
+    def _copied(self, bit: Parity) -> Iterator[int]:
+        """Give an ancilla that holds a bit."""
+        ancilla = self._workspace.take()
+        self._add_into(ancilla, bit)
+        yield ancilla
+        self._add_into(ancilla, bit)
         # An approximate rotation may have flipped it.
-        reset(self._builder, self._workspace, total)
+        reset(self._builder, self._workspace, ancilla)
 
     @contextmanager
     def _adder(self, a: Parity, b: Parity, total: int) -> Iterator[int]:
@@ -129,12 +162,11 @@ class Adders:
         yield qubit
         self._add_into(qubit, others)
 
-    def _add_into(self, target: int, *bits: Parity) -> None:
-        total = reduce(xor, bits)
+    def _add_into(self, target: int, bit: Parity) -> None:
         run = self._builder.run
-        for qubit in sorted(total.qubits):
-            run.add(CX(qubit, target))
-        if total.is_negated:
+        for qubit in sorted(bit.qubits):
+            run.add(Gate(CX, (qubit, target)))
+        if bit.is_negated:
             run.add(X(target))
 
 

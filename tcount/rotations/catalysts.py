@@ -7,6 +7,7 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from tcount.rotations.batches import Batching
 from tcount.rotations.chains import Chain, Link
 from tcount.rotations.columns import Sum, cheapest_sum
 from tcount.rotations.prices import Prices
@@ -49,11 +50,12 @@ class Piece(NamedTuple):
 class SumPlanner:
     """It plans the sums of a circuit's layers, which all share the catalysts."""
 
-    def __init__(self, uses: Mapping[Chain, int], prices: Prices, room: int) -> None:
+    def __init__(self, uses: Mapping[Chain, int], prices: Prices, batching: Batching, room: int) -> None:
         """`uses` counts each chain's rotations in the whole circuit. Sums and catalysts have `room` ancillas."""
         self.uses = uses
-        self._rotation_price = prices.rotation
-        self._room = max(room - prices.allows_fallback, 0)
+        self._batch_prices = [0.0, *map(prices.of_batch, range(1, batching.size + 1))]
+        self._preparation_price = self._batch_prices[-1] / batching.size
+        self._room = room - batching.ancillas
         self._most_catalysts = self._room // 2
         self._catalyst_prices: dict[Link, float] | None = None
         """What each use of a catalyst pays towards it. Until they are chosen, that is guessed."""
@@ -70,7 +72,7 @@ class SumPlanner:
         for _ in range(_ROUNDS):
             uses = Counter(link for layer in layers for piece in self.pieces_of(layer) for link in piece.catalysts)
             kept = uses.most_common(min(most, self._most_catalysts))
-            self._catalyst_prices = {link: self._rotation_price / count for link, count in kept if count > 1}
+            self._catalyst_prices = {link: self._preparation_price / count for link, count in kept if count > 1}
             self._cheapest.cache_clear()
 
     def pieces_of(self, layer: Layer) -> list[Piece]:
@@ -105,9 +107,9 @@ class SumPlanner:
                 return self._catalyst_prices.get(Link(chain, level), math.inf)
             if level >= counts[0][0] + self._most_catalysts:
                 return math.inf
-            return self._rotation_price * sum(count for _, count in counts) / self.uses[chain]
+            return self._preparation_price * sum(count for _, count in counts) / self.uses[chain]
 
-        return cheapest_sum(chain, dict(counts), self._rotation_price, catalyst_price)
+        return cheapest_sum(chain, dict(counts), self._batch_prices, catalyst_price)
 
 
 def _cut(members: Sequence[int], count: int) -> Iterator[Sequence[int]]:

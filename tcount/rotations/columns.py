@@ -6,7 +6,7 @@ catalyst, none is left.
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tcount.rotations.chains import Chain
@@ -46,32 +46,45 @@ class Sum(NamedTuple):
         return total
 
 
+class _State(NamedTuple):
+    """What the columns so far pass on to the next."""
+
+    carries: int
+    in_batch: int
+    """The rotations in a batch that is not yet full."""
+
+
 def cheapest_sum(
-    chain: Chain, counts: Mapping[int, int], rotation_price: float, catalyst_price: Callable[[int], float]
+    chain: Chain, counts: Mapping[int, int], batch_prices: Sequence[float], catalyst_price: Callable[[int], float]
 ) -> Sum:
-    """Plan the sum of `counts[level]` rotations on each level. A catalyst that is not to be had costs infinity."""
+    """Plan the sum of `counts[level]` rotations on each level.
+
+    `batch_prices` are those of no rotation, one, and so on up to a full batch. A catalyst that is not to be had costs
+    infinity.
+    """
     best = Sum(math.inf, ())
-    by_carries = {0: Sum(0.0, ())}
+    sums = {_State(0, 0): Sum(0.0, ())}
     highest = max(counts)
     for level in range(min(counts), len(chain.angles)):
-        price = 1.0 if chain.is_t(level) else rotation_price
         is_last = level + 1 == len(chain.angles)
-        following: dict[int, Sum] = {}
-        for carries, so_far in by_carries.items():
-            bits = carries + counts.get(level, 0)
+        following: dict[_State, Sum] = {}
+        for state, so_far in sums.items():
+            bits = state.carries + counts.get(level, 0)
             if not bits:
-                _keep_cheaper(following, 0, so_far)
+                _keep_cheaper(following, state, so_far)
                 continue
             for column in [Column(level, bits, 0)] if is_last else _ways_to_add(level, bits):
-                own = catalyst_price(level) if column.has_catalyst else price * column.left
-                cost = so_far.cost + own + T_PER_AND * column.adders
+                t_gates, rotations = (column.left, 0) if chain.is_t(level) else (0, column.left)
+                full, in_batch = divmod(state.in_batch + rotations, len(batch_prices) - 1)
+                cost = so_far.cost + t_gates + T_PER_AND * column.adders
+                cost += full * batch_prices[-1] + batch_prices[in_batch] - batch_prices[state.in_batch]
+                cost += catalyst_price(level) if column.has_catalyst else 0
                 if cost < best.cost:
-                    _keep_cheaper(following, column.adders, Sum(cost, (*so_far.columns, column)))
+                    _keep_cheaper(following, _State(column.adders, in_batch), Sum(cost, (*so_far.columns, column)))
+        sums = following
         if level >= highest:
-            best = following.pop(0, best)
-            if not following:
-                break
-        by_carries = following
+            best = min([best, *(own for state, own in sums.items() if not state.carries)], key=lambda own: own.cost)
+            sums = {state: own for state, own in sums.items() if state.carries}
     return best
 
 
@@ -81,6 +94,6 @@ def _ways_to_add(level: int, bits: int) -> Iterator[Column]:
     yield Column(level, bits, (bits + 1) // 2, has_catalyst=True)
 
 
-def _keep_cheaper(sums: dict[int, Sum], carries: int, candidate: Sum) -> None:
-    if carries not in sums or candidate.cost < sums[carries].cost:
-        sums[carries] = candidate
+def _keep_cheaper(sums: dict[_State, Sum], state: _State, candidate: Sum) -> None:
+    if state not in sums or candidate.cost < sums[state].cost:
+        sums[state] = candidate

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tcount.ancillas.workspace import Workspace
 from tcount.engine.circuits.cancellation import cancelled
 from tcount.engine.circuits.rows import Rows, is_free
 from tcount.engine.machine.effort import Effort, OutOfTime
@@ -14,9 +15,10 @@ from tcount.passes.row_circuit import RowCircuit
 from tcount.rotations.assembly import assembled
 from tcount.rotations.dropping import negligible, without
 from tcount.rotations.gadgets import Placeholder
-from tcount.rotations.plans import Plan, Planner, Terms
+from tcount.rotations.plans import Plan, Planner
 from tcount.rotations.prices import BlockShares
 from tcount.rotations.skeleton import qubits_of
+from tcount.rotations.terms import Terms
 
 # Before there is a plan, a rotation is taken to cost this many T gates, and to have this slope.
 _FIRST_PRICE = 10.0
@@ -43,12 +45,13 @@ def with_ancillas(
         return None
     try:
         other_slope = sum(BlockShares.of(body.rows, effort).total_slope for body in bodies)
-        plan = _best_plan(main.rows, Terms(error, room, len(draft.source.fences), other_slope, allows_fallback, effort))
+        terms = Terms(error, room, len(draft.source.fences), other_slope, allows_fallback, effort)
+        plan = _best_plan(main.rows, terms)
         if plan is None:
             return None
         left = error - plan.spent
         skeleton = _with_blocks(draft, plan, left * plan.block_slope / plan.slope or left, effort, work)
-        result = assembled(skeleton, left - skeleton.error, budget, effort, allows_fallback=allows_fallback)
+        result = assembled(skeleton, Workspace(skeleton.frame, budget), terms._replace(error=left - skeleton.error))
     except (OutOfTime, TimedOut):
         return None
     if result.frame.bit_count == draft.source.frame.bit_count:
@@ -65,6 +68,8 @@ def _best_plan(rows: Rows, terms: Terms) -> Plan | None:
     slope = _FIRST_SLOPE * rotations + terms.other_slope
     is_dropped = negligible(rows, terms.error, _FIRST_PRICE, slope)
     planner = Planner(without(rows, is_dropped, terms.effort), terms)
+    if plan := planner.adders_alone():
+        return plan
     blocks = planner.blocks_alone()
     plans = list(planner.plans(blocks.slope / 2))
     best = min(plans, key=_t_count_of)

@@ -3,19 +3,18 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from tcount.circuits.operations import Diagonal, Multiplexor
 from tcount.engine.circuits.angles import NOISE
 from tcount.engine.circuits.rows import IS_T, is_free
-from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Floats
 from tcount.passes.exact import snapped
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.rotations.adders import Addition
-from tcount.rotations.assembly import exact_t_count, needs_of
+from tcount.rotations.assembly import needs_of
 from tcount.rotations.catalysts import Layer, Piece, SumPlanner
 from tcount.rotations.chains import links_of
 from tcount.rotations.prices import BlockShares, Prices
@@ -23,22 +22,16 @@ from tcount.rotations.scheduling import Group, Scheduler
 from tcount.rotations.skeleton import Skeleton, Step
 from tcount.rotations.spans import Span
 from tcount.rotations.stretches import Stretch, stretches_of
+from tcount.rotations.terms import Terms
 
 # Angles count as equal if that spends at most about this share of the error.
 _FOR_EQUAL_ANGLES = 0.005
-
-
-class Terms(NamedTuple):
-    """What all plans for one circuit keep to."""
-
-    error: float
-    room: int
-    """The ancillas that it may take."""
-    fence_count: int
-    other_slope: float
-    """That of the blocks under the circuit's own conditions, which share the error."""
-    allows_fallback: bool
-    effort: Effort
+# Blocks are not tried on a circuit with this many rotations, if nearly all are by frequent angles and adders take them
+# for fewer T gates than a block ever does in a wide layer.
+_LONG = 1000
+_NEARLY_ALL = 0.97
+_FREQUENT = 32
+_BELOW_BLOCKS = 7.0
 
 
 class Plan(NamedTuple):
@@ -65,7 +58,21 @@ class Planner:
         self._sizes = np.abs(self._rows["angle"][is_free(self._rows)]).tolist()
         self._spent = total_error([rounded]) + NOISE * len(self._sizes)
         self._links = links_of(self._sizes, _FOR_EQUAL_ANGLES * terms.error / max(len(self._sizes), 1))
-        self._shares = BlockShares.of(self._rows, terms.effort)
+        self._uses = Counter(self._links[size].chain for size in self._sizes)
+
+    @cached_property
+    def _shares(self) -> BlockShares:
+        return BlockShares.of(self._rows, self._terms.effort)
+
+    def adders_alone(self) -> Plan | None:
+        """Return the plan for a long circuit of wide layers, which blocks cannot match. It takes no search for them."""
+        frequent = sum(uses for uses in self._uses.values() if uses >= _FREQUENT)
+        if frequent < max(_LONG, _NEARLY_ALL * len(self._sizes)):
+            return None
+        prices = self._prices(len(self._sizes) / _FREQUENT + self._terms.other_slope, self._spent)
+        schedules = self._schedules(np.full(len(self._rows), _BELOW_BLOCKS), prices)
+        added = sum(len(step.levels) for _, steps in schedules for step in steps if isinstance(step, Piece))
+        return self._plan_for(schedules, prices) if added >= _NEARLY_ALL * len(self._sizes) else None
 
     def blocks_alone(self) -> Plan:
         return self._estimated(Skeleton(self._rows, self._terms.fence_count), self._shares, self._spent)
@@ -83,16 +90,16 @@ class Planner:
             yield self._plan(np.full(len(self._rows), prices.rotation), prices)
 
     def _plan(self, row_costs: Floats, prices: Prices) -> Plan:
+        return self._plan_for(self._schedules(row_costs, prices), prices)
+
+    def _plan_for(self, schedules: Sequence[tuple[Stretch, list[Step]]], prices: Prices) -> Plan:
         terms = self._terms
-        schedules = self._schedules(row_costs, prices)
         spent = self._spent + math.fsum(self._error_of(stretch, step) for stretch, steps in schedules for step in steps)
         skeleton = Skeleton(self._rows, terms.fence_count)
         skeleton.gather(schedules)
-        shares = self._shares
-        if skeleton.gadgets:
-            # The T gates that have moved are rotations until now.
-            skeleton.rows = snapped(skeleton.rows, 0.0).rows
-            shares = BlockShares.of(skeleton.rows, terms.effort)
+        # The T gates that have moved are rotations until now.
+        skeleton.rows = snapped(skeleton.rows, 0.0).rows
+        shares = BlockShares.of(skeleton.rows, terms.effort) if skeleton.gadgets else self._shares
         if terms.allows_fallback and (is_dearer := shares.costs(prices) > prices.rotation).any():
             skeleton.take_rotations(is_dearer)
             shares = BlockShares.of(skeleton.rows, terms.effort)
@@ -100,7 +107,7 @@ class Planner:
 
     def _schedules(self, row_costs: Floats, prices: Prices) -> list[tuple[Stretch, list[Step]]]:
         room = self._terms.room
-        sums = SumPlanner(Counter(self._links[size].chain for size in self._sizes), prices, room)
+        sums = SumPlanner(self._uses, prices, self._terms.batching, room)
         scheduler = Scheduler(self._links, sums, prices, room, self._terms.effort)
         groups = []
         for stretch in self._stretches:
@@ -124,16 +131,14 @@ class Planner:
 
     def _estimated(self, skeleton: Skeleton, shares: BlockShares, spent: float) -> Plan:
         terms = self._terms
-        needs = list(needs_of(skeleton.gadgets, allows_fallback=terms.allows_fallback))
+        needs = list(needs_of(skeleton.gadgets, terms))
         block_slope = shares.total_slope + terms.other_slope
         gadget_slope = sum(need.slope for need in needs)
         prices = self._prices(block_slope + gadget_slope, spent)
-        words = [gadget for gadget in skeleton.gadgets if isinstance(gadget, Multiplexor | Diagonal)]
-        controls = Counter(len(gadget.qubits) - isinstance(gadget, Multiplexor) for gadget in words)
+        controls = Counter(need.controls for need in needs)
         t_count = np.count_nonzero(IS_T[skeleton.rows["kind"]]) + shares.costs(prices).sum()
-        t_count += sum(exact_t_count(gadget) for gadget in skeleton.gadgets if isinstance(gadget, Addition))
-        t_count += sum(uses * prices.of_multiplexor(count)[0] for count, uses in controls.items())
-        t_count += (len(needs) - len(words)) * prices.rotation
+        t_count += sum(gadget.exact_t_count for gadget in skeleton.gadgets if isinstance(gadget, Addition))
+        t_count += sum(uses * prices.of_batch(count + 1) for count, uses in controls.items())
         t_count -= terms.other_slope * math.log2(prices.error_per_slope)
         return Plan(skeleton, spent, block_slope, gadget_slope, float(t_count))
 

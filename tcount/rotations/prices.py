@@ -27,15 +27,14 @@ class Prices(NamedTuple):
     allows_fallback: bool
 
     @property
-    def rotation_slope(self) -> float:
-        return FALLBACK_SLOPE if self.allows_fallback else WORD_SLOPE
-
-    @property
     def rotation(self) -> float:
         """The price of one rotation alone."""
         if self.allows_fallback:
             return fallback.expected_cost(FALLBACK_SLOPE * self.error_per_slope)
         return float(self.of_blocks(np.array(WORD_SLOPE)))
+
+    def of_batch(self, size: int) -> float:
+        return self.rotation if size == 1 else self.of_multiplexor(size - 1)[0]
 
     def of_blocks(self, slopes: Floats) -> Floats:
         bits = -np.log2(np.maximum(slopes, 1) * self.error_per_slope)

@@ -12,6 +12,8 @@ class Need(NamedTuple):
 
     key: Hashable
     slope: float
+    controls: int = 0
+    """Those of its word, if it is a single one."""
 
 
 class Shares:

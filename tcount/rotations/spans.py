@@ -15,6 +15,8 @@ MOST_CONTROLS = 10
 FEWEST_CONTROLS = 2
 # Up to this dimension a span may grow by one rotation at a time. After that it must be dense.
 _SPARSE_DIMENSION = 5
+# A span with this many members does not grow at the expense of another.
+_WORTH_A_WORD = 8
 # How far to look ahead: this many entries, and some for each vector of the span.
 _FIRST_ENTRIES = 16
 _ENTRIES_PER_VECTOR = 4
@@ -76,7 +78,7 @@ class _Growth:
             if len(self._basis) >= _SPARSE_DIMENSION and 4 * len(self._members) < 5 * before + 4:
                 return
             newcomer = self._best_newcomer()
-            if newcomer is not None and len(self._members) > len(self._basis) and self._splits_the_next(newcomer):
+            if newcomer is not None and len(self._members) >= _WORTH_A_WORD and self._splits_the_next(newcomer):
                 return
 
     def _look_further(self) -> None:
