@@ -28,7 +28,7 @@ def run(options: Namespace) -> None:
     figures = []
     for path in sorted(options.circuits.glob("*.qasm")):
         circuit = qasm2.load(path, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
-        runs = timed(tcount.optimize, path, epsilon=_EPSILON), _qiskit(circuit), _nwqec(circuit)
+        runs = timed(tcount.optimize, path, epsilon=_EPSILON), qiskit_counts(circuit), nwqec_counts(circuit)
         counts = [runs[0][1].after[:2], runs[1][1], runs[2][1]]
         figures.append([*(count[0] for count in counts), *(count[1] for count in counts), *(run[0] for run in runs)])
         row(path.stem, *figures[-1][:6], *map(duration, figures[-1][6:]))
@@ -37,7 +37,7 @@ def run(options: Namespace) -> None:
     _growth()
 
 
-def _qiskit(circuit: Any) -> tuple[float, tuple[int, int]]:
+def qiskit_counts(circuit: Any) -> tuple[float, tuple[int, int]]:
     """Each rotation gets an equal share. Its error is at most half of the setting."""
     merged = transpile(circuit, basis_gates=["rz", "h", "cx"], optimization_level=2, seed_transpiler=0)
     free = sum(abs(np.sin(4 * float(gate.params[0]))) > 1e-9 for gate in merged if gate.name == "rz")
@@ -45,7 +45,7 @@ def _qiskit(circuit: Any) -> tuple[float, tuple[int, int]]:
     return seconds, peers.t_and_cx(result)
 
 
-def _nwqec(circuit: Any) -> tuple[float, tuple[int, int]]:
+def nwqec_counts(circuit: Any) -> tuple[float, tuple[int, int]]:
     """It gets the circuit in the few gates that it reads, which is not timed."""
     plain = transpile(circuit, basis_gates=["rz", "rx", "ry", "h", "cx"], optimization_level=1, seed_transpiler=0)
     with tempfile.TemporaryDirectory() as folder:

@@ -13,6 +13,8 @@ from tcount.rotations.stretches import Stretch
 
 # A chain with fewer rotations than this in the whole circuit gains nothing from adders.
 _FEWEST_FOR_ADDERS = 3
+# A wider layer would be cut into pieces anyway, and be priced anew each time that another offer wins.
+_ROTATIONS_PER_ANCILLA = 4
 
 Group = int | Layer | Span
 """One entry that stays as it is, or several that are run together."""
@@ -61,8 +63,9 @@ class Scheduler:
         first = min(front.rotations[chain])
         offers = [Offer(1.0, first)]
         if chain is not None:
+            members = sorted(front.rotations[chain])[: _ROTATIONS_PER_ANCILLA * (self._room + 2)]
             # Rotations about one Pauli have been merged, unless a cut in the circuit kept them apart.
-            distinct = {stretch.entries[entry].vector: entry for entry in sorted(front.rotations[chain])}
+            distinct = {stretch.entries[entry].vector: entry for entry in members}
             levels = {entry: link.level for entry in distinct.values() if (link := links[entry])}
             layer = Layer(chain, levels, {entry: costs[entry] for entry in levels})
             offers.append(Offer(self._sums.estimate(layer) / max(sum(layer.costs.values()), 1), layer))

@@ -51,6 +51,23 @@ def measured(qasm, unitary):
     return Measured(error, t_count, np.linalg.norm(operators[:, size:]))
 
 
+def sampled(qasm, amplitudes, rng):
+    """Run one history, drawn by its probability, and return the part of the state in which all ancillas are |0⟩."""
+    width, statements = sparse.parse(qasm)
+    state = np.zeros((1, 2**width, 1), complex)
+    state[0, : len(amplitudes), 0] = amplitudes
+    bits = {}
+    for name, qubits, _, bit, test in statements:
+        if name == "measure":
+            halves = state.reshape(-1, 2, 1 << qubits[0])
+            bits[bit] = int(rng.random() < np.linalg.norm(halves[:, 1]) ** 2)
+            halves[:, 1 - bits[bit]] = 0
+            state = halves.reshape(state.shape) / np.linalg.norm(halves)
+        elif name != "barrier" and (not test or bits[test[0][0]] == test[1]):
+            state = _applied(name, qubits, state)
+    return state[0, : len(amplitudes), 0]
+
+
 def _least_error(operators, target):
     """Return the error for the best numbers cᵢ found, which are fitted to a mixture of the worst inputs so far."""
     size = target.shape[1]
@@ -72,7 +89,8 @@ def _applied(name, qubits, operators):
     if name == "cx":
         keys = np.arange(states)
         return operators[:, keys ^ (keys >> qubits[0] & 1) << qubits[1]]
-    return (_MATRICES[name] @ operators.reshape(-1, 2, size << qubits[0])).reshape(count, states, size)
+    low, high = operators.reshape(-1, 2, size << qubits[0]).swapaxes(0, 1)
+    return np.stack([a * low + b * high for a, b in _MATRICES[name]], axis=1).reshape(count, states, size)
 
 
 def _fewest(operators):
