@@ -60,6 +60,12 @@ class SumPlanner:
         self._catalyst_prices: dict[Link, float] | None = None
         """What each use of a catalyst pays towards it. Until they are chosen, that is guessed."""
         self._cheapest = cache(self._cheapest_sum)
+        self.lacks_catalysts = False
+        """Whether some that would pay have found no room."""
+
+    @property
+    def catalyst_count(self) -> int:
+        return len(self._catalyst_prices or ())
 
     def estimate(self, layer: Layer) -> float:
         """Estimate a layer's T gates. The members that gain nothing from adders count as they are."""
@@ -73,6 +79,7 @@ class SumPlanner:
             uses = Counter(link for layer in layers for piece in self.pieces_of(layer) for link in piece.catalysts)
             kept = uses.most_common(min(most, self._most_catalysts))
             self._catalyst_prices = {link: self._preparation_price / count for link, count in kept if count > 1}
+            self.lacks_catalysts |= sum(count > 1 for count in uses.values()) > len(kept)
             self._cheapest.cache_clear()
 
     def pieces_of(self, layer: Layer) -> list[Piece]:

@@ -109,16 +109,24 @@ class Planner:
         room = self._terms.room
         sums = SumPlanner(self._uses, prices, self._terms.batching, room)
         scheduler = Scheduler(self._links, sums, prices, room, self._terms.effort)
+        groups = self._groups(scheduler, row_costs)
+        layers = [group for own in groups for group in own if isinstance(group, Layer)]
+        spans = {(group.controls, group.is_diagonal) for own in groups for group in own if isinstance(group, Span)}
+        for_words = max((prices.of_multiplexor(controls)[1] + target for controls, target in spans), default=0)
+        sums.choose_catalysts(layers, room - for_words)
+        if sums.lacks_catalysts:
+            # The layers were priced with more catalysts than there is room for, so words may now be cheaper.
+            scheduler = Scheduler(self._links, sums, prices, room - sums.catalyst_count, self._terms.effort)
+            groups = self._groups(scheduler, row_costs)
+        return [(stretch, list(_steps_of(own, sums))) for stretch, own in zip(self._stretches, groups, strict=True)]
+
+    def _groups(self, scheduler: Scheduler, row_costs: Floats) -> list[list[Group]]:
         groups = []
         for stretch in self._stretches:
             own_costs = row_costs[stretch.first : stretch.first + len(stretch.gates)].tolist()
             costs = [own_costs[entry.place] if entry.is_free else 1.0 for entry in stretch.entries]
             groups.append(scheduler.groups_of(stretch, costs))
-        layers = [group for own in groups for group in own if isinstance(group, Layer)]
-        spans = {(group.controls, group.is_diagonal) for own in groups for group in own if isinstance(group, Span)}
-        for_words = max((prices.of_multiplexor(controls)[1] + target for controls, target in spans), default=0)
-        sums.choose_catalysts(layers, room - for_words)
-        return [(stretch, list(_steps_of(own, sums))) for stretch, own in zip(self._stretches, groups, strict=True)]
+        return groups
 
     def _error_of(self, stretch: Stretch, step: Step) -> float:
         """Return the error of giving a piece's bits the angles of its chain."""
