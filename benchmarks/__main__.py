@@ -19,6 +19,7 @@ NAMES = (
     "mixtures",
     "costs",
     "library",
+    "ancillas",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -1,6 +1,6 @@
 """`optimize` on a folder of OpenQASM files, beside tzap and PyZX.
 
-Goals: no more T gates, at most ten times the time of tzap on the largest, and linear growth.
+Goals: no more T gates, at most twice the time of tzap on the largest, and linear growth.
 """
 
 import multiprocessing
@@ -14,6 +14,8 @@ from typing import TypeVar
 import numpy as np
 import pyzx
 import tzap
+from qiskit import qasm2
+from qiskit.circuit.library import quantum_volume
 
 import tcount
 from benchmarks.measuring import duration, heading, row, timed
@@ -46,7 +48,18 @@ def run(options: Namespace) -> None:
         row(path.stem, *t_counts, tzaps, pyzxs or "", *cx_counts, *times)
     deep = qasm_for(random_word(np.random.default_rng(6), 1000))
     print(f"\nA random two-qubit circuit of 1,000 T: {tcount.optimize(deep).after.t_count}, and tzap {_tzap(deep)}")
+    _definitions()
     _growth(valid[-1])
+
+
+def _definitions() -> None:
+    """Qiskit exports each two-qubit matrix as a gate definition of its own."""
+    text = qasm2.dumps(quantum_volume(60, seed=1))
+    ours, _ = _best_of_five(tcount.optimize, text)
+    theirs, _ = _best_of_five(
+        lambda own: qasm2.loads(own, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS).decompose(), text
+    )
+    print(f"quantum_volume(60): {duration(ours)}, and {duration(theirs)} for Qiskit to load and decompose it")
 
 
 def _tzap(text: str) -> int:

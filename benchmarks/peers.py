@@ -43,7 +43,7 @@ def qiskit_t_count(circuit: Any, error: float) -> int:
     options = {"qubits_initially_zero": False, "seed_transpiler": 0}
     lowered = transpile(circuit, basis_gates=[*CLIFFORD_T, "rz"], **options)
     angles = np.array([part.params[0] for part in lowered if part.name == "rz"]) / (np.pi / 4)
-    rotations = np.count_nonzero(np.abs(angles - np.rint(angles)) > 1e-9)
+    rotations = int(np.count_nonzero(np.abs(angles - np.rint(angles)) > 1e-9))
     config = {"rz_synthesis_error": error / max(rotations, 1), "rz_cache_error": 0.0}
     manager = generate_preset_clifford_t_pass_manager(basis_gates=CLIFFORD_T, rz_synthesis_config=config, **options)
     return t_and_cx(manager.run(circuit))[0]

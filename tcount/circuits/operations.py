@@ -13,6 +13,8 @@ from tcount.circuits.runs import Run
 
 # An operation on more qubits than this is never multiplied out.
 WIDEST_MATRIX = 7
+# Up to this many, two operations can still be compared on random states.
+WIDEST_COMPARED = 13
 
 
 class Operation(Protocol):
@@ -136,7 +138,7 @@ class Choice:
     forms: Callable[[Sequence[int]], Iterable[Body]]
     """It gets qubits that a form may borrow."""
     is_trusted: bool = False
-    """Otherwise a form counts only if it multiplies out to the same matrix as the meaning."""
+    """Otherwise a form counts only if it is found equal to the meaning."""
     key: Hashable = None
     """Choices with one key differ only in their qubits."""
 

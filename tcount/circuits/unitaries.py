@@ -10,6 +10,7 @@ import numpy as np
 from tcount.circuits.gates import BY_NAME, GPHASE, Gate, GateType
 from tcount.circuits.linear_algebra import NOISE, ROUNDING, nearest_unitary, principal_power
 from tcount.circuits.operations import (
+    WIDEST_MATRIX,
     Body,
     Choice,
     Controlled,
@@ -24,6 +25,10 @@ from tcount.circuits.operations import (
     qubits_of,
     singly,
 )
+
+_VECTORS = 32
+# A bound from random vectors overstates the rounding of doubles by the square root of the dimension.
+_MOST_ESTIMATED = 1e-11
 
 
 class Undetermined(Exception):
@@ -53,6 +58,24 @@ def equal_form(body: Body, columns: Any, qubits: Sequence[int]) -> Body | None:
     error = float(np.linalg.norm(cmath.rect(1, phase) * found - columns, 2))
     # The smallest errors are only the noise of measuring them.
     return [*body, GPHASE(phase), Rounded(error if error > 5 * NOISE else 0.0)] if error <= ROUNDING else None
+
+
+def form_equal_to(body: Body, other: Body, qubits: Sequence[int]) -> Body | None:
+    """Return the operations with the phase that makes them equal to the others, or None if none does.
+
+    Wide ones are applied to 32 Gaussian vectors. Where two unitaries differ most, the mean square of those vectors is
+    below a twentieth of its expectation with a probability under 10⁻²⁸. So that bounds their distance.
+    """
+    try:
+        if len(qubits) <= WIDEST_MATRIX:
+            return equal_form(body, matrix_of(other, qubits), qubits)
+        vectors = np.random.default_rng(0).normal(size=(*[2] * len(qubits), 2 * _VECTORS)).view(complex) / 2**0.5
+        found, wanted = (_applied(own, vectors.copy(), list(qubits)) for own in (body, other))
+    except Undetermined:
+        return None
+    phase = cmath.phase(np.sum(found.conj() * wanted))
+    error = float(np.linalg.norm((cmath.rect(1, phase) * found - wanted).ravel())) * (20 / _VECTORS) ** 0.5
+    return [*body, GPHASE(phase), Rounded(error)] if error <= _MOST_ESTIMATED else None
 
 
 @lru_cache(maxsize=1024)

@@ -137,19 +137,20 @@ def _eigen_gate(gate: Any, qubits: tuple[int, ...]) -> Body | None:
     """Return a power of a Pauli, also under controls, or a gate that the table has. For any other return None."""
     if not isinstance(gate, cirq.EigenGate):
         return None
-    shift = [GPHASE(math.pi * math.remainder(gate.exponent * gate.global_shift, 2))] if gate.global_shift else []
+    exponent: float = gate.exponent
+    shift = [GPHASE(math.pi * math.remainder(exponent * gate.global_shift, 2))] if gate.global_shift else []
     if type(gate) in _CONTROLLED_POWERS:
         kind, count = _CONTROLLED_POWERS[type(gate)]
-        return [Controlled.by(qubits[:count], *_eigen_gate(kind(exponent=gate.exponent), qubits[count:]) or ()), *shift]
+        return [Controlled.by(qubits[:count], *_eigen_gate(kind(exponent=exponent), qubits[count:]) or ()), *shift]
     for fixed, row in _FIXED.items():
-        if isinstance(gate, _class_of(fixed)) and math.remainder(gate.exponent - fixed.exponent, 2) == 0:
+        if isinstance(gate, _class_of(fixed)) and math.remainder(exponent - fixed.exponent, 2) == 0:
             return [row(*qubits), *shift]
     if isinstance(gate, cirq.ZPowGate) and not shift:
-        return [P(*qubits, math.pi * math.remainder(gate.exponent, 2))]
+        return [P(*qubits, math.pi * math.remainder(exponent, 2))]
     for kind, row in ((cirq.XPowGate, RX), (cirq.YPowGate, RY), (cirq.ZPowGate, RZ)):
         if isinstance(gate, kind):
-            phase = math.pi * math.remainder(gate.exponent * (gate.global_shift + 0.5), 2)
-            return [row(*qubits, math.pi * math.remainder(gate.exponent, 4)), *[GPHASE(phase)] * bool(phase)]
+            phase = math.pi * math.remainder(exponent * (gate.global_shift + 0.5), 2)
+            return [row(*qubits, math.pi * math.remainder(exponent, 4)), *[GPHASE(phase)] * bool(phase)]
     return None
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from tcount.circuits.circuit import Builder, Register
 from tcount.circuits.gates import BUILT_IN_U, GPHASE, U2, U3, Gate, within_two_turns
 from tcount.circuits.operations import (
+    WIDEST_COMPARED,
     WIDEST_MATRIX,
     Barrier,
     Body,
@@ -65,7 +66,7 @@ class Caller:
             count = len(qubits) - gate.row.width
             base = Gate(gate.row, tuple(qubits[count:]), angles)
             builder.add(Controlled.by(qubits[:count], base) if count and gate is not GLOBAL_PHASE else base)
-        elif gate.namesake and len(qubits) <= WIDEST_MATRIX:
+        elif gate.namesake and len(qubits) <= WIDEST_COMPARED:
             own, standard = Builder(), Builder()
             self._add_body(own, gate, angles, qubits)
             self.add_gate(standard, gate.namesake, angles, qubits)

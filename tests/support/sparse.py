@@ -45,7 +45,7 @@ def parse(qasm):
             else:
                 registers[name] = members
             continue
-        if match := re.fullmatch(r"if ?\((!?)([\w\[\]]+)(?:==(\d+))?\) (.*)", line):
+        if match := re.fullmatch(r"if ?\((!?)([\w\[\]]+)(?: ?== ?(\d+))?\) (.*)", line):
             test, line = (registers.get(match[2], [match[2]]), int(match[3] or not match[1])), match[4]
         if match := re.fullmatch(r"measure (\S+) -> (\S+)|(\S+) = measure (\S+)", line):
             statements.append(Statement("measure", (qubits[match[1] or match[4]],), 0, match[2] or match[3], test))

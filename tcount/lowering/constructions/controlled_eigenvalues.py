@@ -1,6 +1,6 @@
 """A narrow body under controls, in its eigenbasis, where only the eigenvalues need the controls.
 
-See Shende, Bullock and Markov, arXiv:quant-ph/0406176, theorem 12.
+See Shende, Bullock and Markov, arXiv:quant-ph/0406176.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """A body under controls, with the controls on each of its gates that needs them.
 
-See Barenco et al., arXiv:quant-ph/9503016, section 7.
+See Barenco et al., arXiv:quant-ph/9503016.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """One-qubit gates under controls, as rotations about their own axes and one phase.
 
-See Barenco et al., arXiv:quant-ph/9503016, lemmas 5.2 and 7.9.
+See Barenco et al., arXiv:quant-ph/9503016.
 """
 
 import cmath

@@ -1,7 +1,7 @@
 """Gates under controls, each as a rotation times a phase. The rotations are controlled one by one, the phases at once.
 
 A controlled rotation needs no spare qubit, where a controlled phase needs one to three to be exact and is otherwise
-dear. See Barenco et al., arXiv:quant-ph/9503016, lemma 7.9.
+dear. See Barenco et al., arXiv:quant-ph/9503016.
 """
 
 import math

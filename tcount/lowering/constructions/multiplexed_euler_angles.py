@@ -1,6 +1,6 @@
 """A multiplexor as multiplexed rotations about Z, Y and Z, and a diagonal. It suits branches with much in common.
 
-See Shende, Bullock and Markov, arXiv:quant-ph/0406176, theorem 6.
+See Shende, Bullock and Markov, arXiv:quant-ph/0406176.
 """
 
 from collections.abc import Iterator

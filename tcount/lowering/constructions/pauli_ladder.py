@@ -1,6 +1,6 @@
 """A rotation about a Pauli product, as Rz on the parity that a ladder of CX collects.
 
-See Nielsen and Chuang, Quantum Computation and Quantum Information, section 4.7.3.
+See Nielsen and Chuang, Quantum Computation and Quantum Information.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """A phase on many qubits, as a controlled rotation of one of them and half the phase on the others.
 
-See Barenco et al., arXiv:quant-ph/9503016, lemma 7.8. Each halving frees a qubit for the next to borrow.
+See Barenco et al., arXiv:quant-ph/9503016. Each halving frees a qubit for the next to borrow.
 """
 
 from collections.abc import Iterator

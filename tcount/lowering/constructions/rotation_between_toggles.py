@@ -1,6 +1,6 @@
 """Controlled rotations as two halves each, which cancel unless the controls toggle the target in between.
 
-See Barenco et al., arXiv:quant-ph/9503016, lemma 7.9. Any number of targets share the one pair of toggles.
+See Barenco et al., arXiv:quant-ph/9503016. Any number of targets share the one pair of toggles.
 """
 
 from collections.abc import Iterator

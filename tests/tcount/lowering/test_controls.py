@@ -76,11 +76,17 @@ def test_each_spelling_of_many_controls(name, controls, rng):
 
 
 @pytest.mark.parametrize("dump", [qasm2.dumps, qasm3.dumps])
-@pytest.mark.parametrize("controls", [3, 5])
+@pytest.mark.parametrize("controls", [3, 5, 10])
 def test_qiskits_export_of_many_controls_is_recognised(dump, controls):
     circuit = QuantumCircuit(controls + 2)
     circuit.mcx(list(range(controls)), controls)
     assert tcount.optimize(dump(circuit)).after == controlled("x", controls, 1).after
+
+
+def test_a_wide_definition_that_is_nearly_its_namesake_is_kept():
+    qubits = ", ".join(f"a{n}" for n in range(9))
+    definition = f"gate mcx {qubits} {{ ctrl(8) @ x {qubits}; ctrl(8) @ p(1e-9) {qubits}; }}"
+    assert tcount.optimize(f"{VERSION_3}{definition} qubit[10] q; mcx {operands(range(9))};").after.rotation_count
 
 
 def test_a_definition_is_not_believed_for_its_name():
