@@ -17,6 +17,7 @@ NAMES = (
     "rotations",
     "reading",
     "mixtures",
+    "words",
     "costs",
     "thorough",
     "library",
