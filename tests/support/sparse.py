@@ -14,6 +14,10 @@ PHASES = {"z": -1, "s": 1j, "sdg": -1j, "t": R + R * 1j, "tdg": R - R * 1j}
 TINY = 1e-13
 
 
+class SparseArray:
+    """SciPy takes any loaded module named `sparse` for PyData's, and fails unless it has this class."""
+
+
 class Statement(NamedTuple):
     name: str
     qubits: tuple = ()
