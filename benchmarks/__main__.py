@@ -15,6 +15,7 @@ NAMES = (
     "approximation",
     "circuits",
     "rotations",
+    "adders",
     "reading",
     "mixtures",
     "words",
@@ -28,7 +29,9 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("name", choices=NAMES)
 parser.add_argument("--plots", type=Path, default=Path("build"), help="where plots go (default: build)")
 parser.add_argument(
-    "--circuits", type=Path, help="for `circuits`, `rotations`, `mixtures` and `thorough`: a folder of OpenQASM files"
+    "--circuits",
+    type=Path,
+    help="for `circuits`, `rotations`, `adders`, `mixtures` and `thorough`: a folder of OpenQASM files",
 )
 parser.add_argument("--depth", type=int, default=11, help="for `generator`: the last depth (default: 11)")
 options = parser.parse_args()
