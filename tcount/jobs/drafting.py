@@ -32,7 +32,7 @@ from tcount.results import Counts
 LEAST_SECONDS = 2.0
 # A circuit with more controlled gates than this is lowered only one way.
 _MOST_SPREAD = 2000
-# The most for its ancillas times its gates, if a circuit is to be drafted for each smaller budget too.
+# The most gates, in all, of a circuit's drafts for smaller budgets.
 _WORTH_ALL_BUDGETS = 4000
 
 
@@ -92,9 +92,11 @@ def _for_budgets(circuit: Circuit, terms: Terms, budget: int, error: float) -> I
     first = products_for(0 if is_plain else budget).on_ancillas(budget)
     if first is None:
         return
-    is_small = first.frame.ancillas * len(first.all_rows) <= _WORTH_ALL_BUDGETS
-    for smaller in range(1, first.frame.ancillas) if is_small else ():
+    # A plan that leaves some of its budget unused may still differ from the plan for a smaller one.
+    for smaller in range(1, min(budget, _WORTH_ALL_BUDGETS // len(first.all_rows) + 1)):
         if found := products_for(0 if is_plain else smaller).on_ancillas(smaller):
+            if np.array_equal(found.all_rows, first.all_rows):
+                break
             yield drafted(found, terms.epsilon, None, terms.effort)
     yield drafted(first, terms.epsilon, None, terms.effort)
 

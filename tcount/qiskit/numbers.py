@@ -6,11 +6,11 @@ Qiskit has the first qubit least significant, and the circuit model the last.
 from typing import Any
 
 import numpy as np
-from qiskit.circuit.library import DiagonalGate, StatePreparation, UCGate, UCPauliRotGate, UnitaryGate
+from qiskit.circuit.library import DiagonalGate, UCGate, UCPauliRotGate, UnitaryGate
 
 from tcount.circuits import operations
 from tcount.circuits.linear_algebra import NOISE, nearest_unitary
-from tcount.circuits.operations import Body, Diagonal, MultiplexedRotation, Multiplexor, Power, Rounded
+from tcount.circuits.operations import Body, Diagonal, MultiplexedRotation, Multiplexor, Rounded
 from tcount.circuits.unitaries import given_matrix
 
 
@@ -31,8 +31,11 @@ def from_numbers(gate: Any, qubits: tuple[int, ...]) -> Body | None:
         controls = tuple(order[place - 1] for place in sorted(places)) if is_simplified else order[:-1]
         branches, rounding = nearest_unitary(gate.params)
         return [Multiplexor((*controls, qubits[0]), branches), Rounded(rounding)]
-    if isinstance(gate, StatePreparation) and len(gate.params) == 2 ** len(qubits):
-        preparation = operations.StatePreparation(order, np.array(gate.params, complex))
-        if gate.name in ("state_preparation", "state_preparation_dg"):
-            return [Power([preparation], -1) if gate.name.endswith("_dg") else preparation]
     return None
+
+
+def from_amplitudes(gate: Any, qubits: tuple[int, ...]) -> Body | None:
+    """Return a state preparation as an operation, unless it was given by a label or an integer."""
+    if len(gate.params) != 2 ** len(qubits):
+        return None
+    return [operations.StatePreparation(qubits[::-1], np.array(gate.params, complex))]

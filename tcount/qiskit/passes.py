@@ -80,7 +80,7 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         self.time_limit = time_limit
 
     def run(self, dag: Any) -> Any:
-        from tcount.circuits.circuit import Builder, Circuit, Register
+        from tcount.circuits.circuit import Circuit, Register
         from tcount.jobs.optimization import optimized_circuit
         from tcount.jobs.options import Options
         from tcount.passes.resources import resources_of
@@ -88,10 +88,10 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         from tcount.qiskit.writer import Writer
 
         numbers = {wire: number for wires in (dag.qubits, dag.clbits) for number, wire in enumerate(wires)}
-        reader, builder, pairs = Reader(self.evolution), Builder(), set()
+        instructions, pairs = [], set()
         for node in dag.topological_op_nodes(key=lambda node: f"{node._node_id:012}"):
             qubits, bits = (tuple([numbers[wire] for wire in wires]) for wires in (node.qargs, node.cargs))
-            builder.extend(reader.operations(node.op, qubits, bits))
+            instructions.append((node.op, qubits, bits))
             if len(qubits) == 2 and node.name != "barrier":
                 pairs.add((qubits[0], qubits[1]))
         is_laid_out = any(self.property_set[name] is not None for name in ("layout", "original_layout"))
@@ -108,7 +108,8 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         # The registers here only number the wires. The new ones come after them.
         own = [Register("", dag.num_qubits())], [Register("", None, bit) for bit in range(dag.num_clbits())]
         names = frozenset([*dag.qregs, *dag.cregs, *(variable.name for variable in dag.iter_vars())])
-        after = optimized_circuit(Circuit(dag.num_qubits(), builder.operations, *own, names=names), options, pairs)
+        operations = Reader(self.evolution).whole_circuit(instructions)
+        after = optimized_circuit(Circuit(dag.num_qubits(), operations, *own, names=names), options, pairs)
         self.property_set["tcount_error"] = after.error
         self.property_set["tcount_resources"] = resources_of(after)
 

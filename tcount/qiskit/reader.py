@@ -1,8 +1,8 @@
 """Qiskit's circuits and operations in the circuit model."""
 
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
@@ -15,7 +15,7 @@ from qiskit.circuit import (
     ParameterExpression,
     PowerModifier,
 )
-from qiskit.circuit.library import Isometry, MCMTGate, PauliEvolutionGate, PermutationGate
+from qiskit.circuit.library import Isometry, MCMTGate, PauliEvolutionGate, PermutationGate, StatePreparation
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 from qiskit.transpiler.passes import HighLevelSynthesis
@@ -41,8 +41,11 @@ from tcount.errors import InvalidRequest, quoted
 from tcount.lowering.inspection import holds_of
 from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits, ripple_form
 from tcount.qiskit.controls import follows_its_base, values_of
-from tcount.qiskit.numbers import from_numbers
+from tcount.qiskit.numbers import from_amplitudes, from_numbers
 from tcount.qiskit.writer import STANDARD, Source
+
+# An operation, with the numbers of its qubits and bits.
+Instruction = tuple[Any, tuple[int, ...], tuple[int, ...]]
 
 _WIDE_EVOLUTION = "A wide PauliEvolutionGate counts as its product formula, which is not exact."
 _EXACT_EVOLUTION = (
@@ -59,13 +62,31 @@ def matrix_or_circuit(value: Any) -> tuple[Any, Circuit | None]:
         matrix = Operator(value).data
     except (QiskitError, TypeError) as error:
         raise InvalidRequest(f"The {type(value).__name__} has no unitary: {error}") from None
-    return matrix, Circuit(2, Reader(warns=False).body(value, (0, 1))) if isinstance(value, QuantumCircuit) else None
+    if not isinstance(value, QuantumCircuit):
+        return matrix, None
+    return matrix, Circuit(2, Reader(warns=False, completes_states=False).body(value, (0, 1)))
 
 
 @dataclass(frozen=True)
 class Reader:
     evolution: str = "exact"
     warns: bool = True
+    completes_states: bool = True
+    """Whether a state preparation may be any unitary that takes |0…0⟩ to its state."""
+    _touched: set[int] = field(default_factory=set, init=False)
+    """The qubits that may have left |0⟩ since the start, or since their last reset."""
+    _preparations_from_zero: list[bool] = field(default_factory=list, init=False)
+
+    def whole_circuit(self, instructions: Sequence[Instruction]) -> Body:
+        """Read a circuit from its start.
+
+        Amplitudes fix only the first column of a preparation. If the others matter anywhere, every preparation
+        means Qiskit's definition, so that it still cancels its inverse.
+        """
+        body = self._sequence(instructions)
+        if all(self._preparations_from_zero):
+            return body
+        return replace(self, completes_states=False, warns=False)._sequence(instructions)
 
     def body(self, circuit: Any, qubits: Sequence[int], bits: Sequence[int] = ()) -> Body:
         """Read a circuit whose qubits and bits have these numbers."""
@@ -76,10 +97,21 @@ class Reader:
         elif circuit.global_phase:
             builder.add(GPHASE(float(circuit.global_phase)))
         numbers = dict(zip(circuit.qubits, qubits, strict=False)) | dict(zip(circuit.clbits, bits, strict=False))
-        for instruction in circuit.data:
-            own_qubits = tuple([numbers[qubit] for qubit in instruction.qubits])
-            own_bits = tuple([numbers[bit] for bit in instruction.clbits])
-            builder.extend(self.operations(instruction.operation, own_qubits, own_bits))
+        instructions = (
+            (each.operation, tuple(map(numbers.__getitem__, each.qubits)), tuple(map(numbers.__getitem__, each.clbits)))
+            for each in circuit.data
+        )
+        builder.extend(self._sequence(instructions))
+        return builder.operations
+
+    def _sequence(self, instructions: Iterable[Instruction]) -> Body:
+        builder = Builder()
+        for operation, qubits, bits in instructions:
+            builder.extend(self.operations(operation, qubits, bits))
+            if operation.name == "reset":
+                self._touched.difference_update(qubits)
+            elif operation.name != "barrier":
+                self._touched.update(qubits)
         return builder.operations
 
     def operations(self, operation: Any, qubits: tuple[int, ...], bits: tuple[int, ...] = ()) -> Body:
@@ -114,6 +146,11 @@ class Reader:
             if any(abs(angle) > 13 for angle in operation.params):
                 operation = operation.base_class(*(within_two_turns(float(angle)) for angle in operation.params))
             return self.body(operation.definition, qubits)
+        if isinstance(operation, StatePreparation):
+            is_forward = operation.name == "state_preparation"
+            self._preparations_from_zero.append(is_forward and self._touched.isdisjoint(qubits))
+            if is_forward and self.completes_states and (body := from_amplitudes(operation, qubits)):
+                return body
         if (body := from_numbers(operation, qubits)) is not None:
             return body
         if has_offered_circuits(operation):
@@ -124,6 +161,8 @@ class Reader:
     def _annotated(self, operation: Any, qubits: tuple[int, ...]) -> Body | None:
         """Each control that is added goes in front."""
         first = len(qubits) - operation.base_op.num_qubits
+        if not all(isinstance(modifier, ControlModifier) for modifier in operation.modifiers):
+            self._touched.update(qubits)  # A power depends on every column of its base.
         body = self.operations(operation.base_op, qubits[first:])
         if not is_unitary(body):
             return None

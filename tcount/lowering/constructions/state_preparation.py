@@ -2,7 +2,7 @@
 
 Each multiplexor is rotations about Z and Y (Möttönen et al., arXiv:quant-ph/0407010), or general gates up to a diagonal
 (Bergholm et al., arXiv:quant-ph/0410066). Nothing is borrowed, so the choice between the two, and with it the whole
-unitary, depends on the state alone. A preparation and its inverse therefore cancel.
+unitary, depends on the state alone.
 """
 
 import cmath

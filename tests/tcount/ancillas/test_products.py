@@ -93,6 +93,12 @@ def assert_acts_alike(rng, source, qasm, state, tries=3):
         assert sparse.distance_up_to_phase(sparse.final_state(qasm, state, rng), expected.state) < 1e-9, source
 
 
+def test_a_budget_that_is_not_used_up_is_no_worse_than_a_smaller_one():
+    source = """qreg q[4]; ccx q[1],q[3],q[2]; ccx q[2],q[0],q[1]; ccx q[2],q[0],q[1]; swap q[2],q[3];
+    ccx q[1],q[2],q[3]; ccx q[3],q[1],q[0];"""
+    assert [tcount.optimize(source, ancillas=budget).after.t_count for budget in range(5)] == [7, 4, 4, 4, 4]
+
+
 @pytest.mark.parametrize("budget", [1, 2, 5, 64])
 def test_random_branches_of_longer_and_wider_circuits(rng, budget):
     for width, names, length in [(5, [*MIXED, "c4x", "ct", "cct"], 25)] * 12 + [(40, [*REVERSIBLE, "c4x"], 14)] * 4:

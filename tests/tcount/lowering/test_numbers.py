@@ -126,7 +126,18 @@ def test_a_state_is_prepared_from_its_amplitudes(rng, width, epsilon):
 def test_a_preparation_and_its_inverse_cancel_on_every_input(rng):
     for state in states(rng, 3):
         gate = library.StatePreparation(state / np.linalg.norm(state))
-        assert distance(passed(gate.inverse(), idle=2).compose(passed(gate), range(3)), np.eye(8)) < 1e-12
+        both = QuantumCircuit(3).compose(gate).compose(gate.inverse())
+        assert distance(passed(both.to_gate(), idle=2), np.eye(8)) < 1e-12
+
+
+def test_a_preparation_on_other_states_than_zero_is_qiskits(rng):
+    gate = library.StatePreparation(random_statevector(8, rng))
+    flipped, reflected = QuantumCircuit(3), QuantumCircuit(3).compose(gate)
+    flipped.x(0)
+    reflected.z(0)
+    inverted = QuantumCircuit(3).compose(gate.inverse(annotated=False))
+    for circuit in (flipped.compose(gate), reflected.compose(gate.inverse()), inverted):
+        assert distance(PassManager([TCountOptimization()]).run(circuit), Operator(circuit).data) < 1e-10
 
 
 def test_simple_states_take_no_t_gate():
