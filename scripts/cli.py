@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         "lower the T-count of a circuit on any number of qubits",
         "--epsilon --keep-connectivity --form --time-limit --threads --url --format",
     )
-    add("input", metavar="IN.qasm", help="an OpenQASM 2 or 3 file, or - for standard input")
+    add("input", metavar="IN.qasm", help="an OpenQASM, .qc, .real or .tfc file, or - for standard input")
     add("-o", "--output", type=Path, metavar="OUT.qasm", help="default: standard output")
     add("--ancillas", type=int, metavar="N", help="add at most this many clean qubits, and measure them (default: 0)")
     add("--minimize", choices=("t_count", "expected_t_count"), help="the most T gates in a run (default), or the mean")

@@ -16,13 +16,12 @@ from tcount.jobs import optimization, synthesis
 from tcount.jobs.drafting import lowered_and_simplified
 from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
-from tcount.jobs.targets import gates_of
+from tcount.jobs.targets import gates_of, is_circuit
 from tcount.jobs.warming import APPROXIMATION, SEARCH
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
 from tcount.matrices.rounding import unitary_and_room
 from tcount.passes.pauli_form import gates_in
 from tcount.qasm.program import Heading
-from tcount.qasm.versions import is_qasm
 from tcount.qasm.writer import write_qasm
 from tcount.results import SAMPLE_WARNING, Mixture, Part, Result, qasm_of
 
@@ -50,7 +49,7 @@ def begin(
         raise TooLarge(f"`samples` may be at most {MOST_SAMPLES:,}. Ask again with another `seed` for more.")
     unitary = read_file(unitary) if isinstance(unitary, os.PathLike) else unitary
     is_text = isinstance(unitary, str) or (isinstance(unitary, bytes) and not unitary.startswith(NPY_MAGIC))
-    if qasm is None and is_text and is_qasm(text_of(unitary)):
+    if qasm is None and is_text and is_circuit(text_of(unitary)):
         unitary, qasm = None, text_of(unitary)
     if qasm is None or unitary is not None:
         return synthesis.begin(resources, unitary, qasm, options, stop), options, started

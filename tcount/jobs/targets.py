@@ -22,6 +22,7 @@ from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes, Complexes
 from tcount.errors import InvalidRequest, Unreadable, quoted
 from tcount.jobs.drafting import LEAST_SECONDS
+from tcount.jobs.languages import refuse_other_language
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.lowering.circuits import Terms, lowered
@@ -31,9 +32,10 @@ from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
 from tcount.passes.exact import all_merged, snapped
 from tcount.passes.recognition import recognised
-from tcount.qasm.program import Program
+from tcount.qasm.program import Heading, Program
 from tcount.qasm.versions import is_qasm
 from tcount.results import Gate, QubitOrder
+from tcount.reversible.reader import is_reversible, read_reversible
 
 _GATES = [Gate(*gate) for gate in GATES]
 _FENCES = {Conditional: "a condition", Measurement: "a measure", Reset: "a reset"}
@@ -90,10 +92,19 @@ def read_target(value: Any, options: Options, settings: Settings, stop: Event | 
     return Target.of(matrix_of(value, settings.max_nesting), options.qubit_order)
 
 
+def is_circuit(text: str) -> bool:
+    return is_qasm(text) or is_reversible(text)
+
+
 def read_program(text: str, settings: Settings, seconds: float, stop: Event | None) -> Program:
+    effort = Effort(time.monotonic() + max(seconds, LEAST_SECONDS), stop=stop)
+    if is_reversible(text):
+        return Program(Heading(2, "qelib1.inc"), read_reversible(text, settings.max_gates, effort))
+    if not is_qasm(text):
+        refuse_other_language(text)
     from tcount.qasm.reader import read_qasm  # The parser is slow to import.
 
-    return read_qasm(text, settings, Effort(time.monotonic() + max(seconds, LEAST_SECONDS), stop=stop))
+    return read_qasm(text, settings, effort)
 
 
 def _from_qasm(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
@@ -117,7 +128,7 @@ def _in_order(matrix: Complexes, order: QubitOrder) -> Complexes:
 def _from_text(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
     if not text.strip():
         raise Unreadable("The input is empty. Give a matrix, a gate's name or an OpenQASM circuit.")
-    if is_qasm(text):
+    if is_circuit(text):
         return _from_qasm(text, options, settings, stop)
     if re.fullmatch(r"[\w/\\:~.-]{0,200}[^\W\d]\w{0,50}\.[A-Za-z]{1,4}", text):
         raise Unreadable(f"{quoted(text)} looks like a file's name. Send the file's contents, or pass a Path.")

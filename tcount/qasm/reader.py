@@ -76,7 +76,7 @@ class _Reader:
         self._declared = Declarations(self._version, limits.max_nesting)
         self._caller = Caller(effort, self._declared.quantum, 1, "pragma braket" not in text)
         self._fast = FastPath(self._declared)
-        self._sizes = Sizes(self._declared, limits.max_gates)
+        self._sizes = Sizes(self._declared, limits.max_gates, effort)
         self._builder = Builder()
         self._size = 0
         self._counted = 0

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import openqasm
 from openqasm import ast
 
+from tcount.engine.machine.effort import Effort
 from tcount.errors import TooLarge
 from tcount.qasm.blocks import (
     RESULT,
@@ -23,7 +24,8 @@ from tcount.qasm.operands import condition_of, selection
 from tcount.qasm.scopes import Scope, Selection
 from tcount.qasm.statements import names_in
 
-# How many statements of loops and subroutines that differ in size are looked at. It takes about half a second.
+# After so many statements of loops and subroutines that differ in size, which take about half a second, counting
+# goes on only where the turns are few enough to fit.
 _MOST_VISITS = 30_000
 # Each statement of the file adds as many as take the time of parsing it.
 _VISITS_PER_STATEMENT = 16
@@ -33,10 +35,13 @@ _SIZING = (ast.Range, ast.DiscreteSet, ast.GateModifier, ast.AliasDeclaration)
 
 
 class Sizes:
-    def __init__(self, declared: Declarations, most: int) -> None:
+    def __init__(self, declared: Declarations, most: int, effort: Effort) -> None:
         self._declared = declared
         self._most = most
+        self._effort = effort
         self._visits = 0
+        self._turns = 1
+        """The product of the lengths of the loops that are being counted turn by turn."""
         self._depth = 0
         self._sizing_loops: dict[int, set[str]] = {}
         self._sizing_subroutines: dict[int, set[str]] = {}
@@ -46,6 +51,7 @@ class Sizes:
         """Never too low, unless it is above the most anyway."""
         self._sizing_loops.clear()
         self._visits = max(self._visits - _VISITS_PER_STATEMENT, 0)
+        self._turns = 1
         self._depth = 0
         return self._of(node, self._declared.scope)
 
@@ -88,14 +94,16 @@ class Sizes:
         return max(total, 1)
 
     def _of_loop(self, loop: ast.For, scope: Scope) -> int:
-        total = 0
+        total, turns, outer_turns = 0, len(loop_values(loop, scope)), self._turns
         for inner in loop_scopes(loop, scope):
             if loop.variable.name not in self._names_that_size_loop(loop):
-                return len(loop_values(loop, scope)) * self._of_block(loop.body, inner)
+                return turns * self._of_block(loop.body, inner)
+            self._turns = outer_turns * turns
             self._visit(loop.body)
             total += self._of_block(loop.body, inner)
             if total > self._most:
                 break
+        self._turns = outer_turns
         return total
 
     def _of_call(self, call: SubroutineCall, scope: Scope) -> int:
@@ -115,7 +123,8 @@ class Sizes:
 
     def _visit(self, statements: list[ast.Statement]) -> None:
         self._visits += len(statements) + 1
-        if self._visits > _MOST_VISITS:
+        self._effort.check()
+        if self._visits > _MOST_VISITS and (self._turns > self._most or self._depth > 1):
             raise TooLarge("The circuit's loops change their lengths too often to be counted. Write them out.")
 
     def _names_that_size_loop(self, loop: ast.For) -> set[str]:

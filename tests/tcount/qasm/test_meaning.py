@@ -290,3 +290,8 @@ def test_a_wide_barrier_is_read_back():
 def test_an_annotation_may_hold_any_marks():
     annotated = "@note first; then (\n@more }\nt q;\n"
     assert annotated in optimized(f"qubit q;\n{annotated}h q;").qasm
+
+
+def test_a_long_loop_may_branch_on_its_own_variable():
+    source = "OPENQASM 3; qubit q; for int i in [0:19999] { if (i % 2 == 0) { t q; } else { h q; } }"
+    assert tcount.optimize(source, time_limit=60).before.t_count == 10_000

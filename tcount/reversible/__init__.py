@@ -1,0 +1,1 @@
+"""The formats of reversible circuits: .qc, .real and .tfc."""
