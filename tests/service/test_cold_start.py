@@ -26,7 +26,7 @@ def suspended(processes):
 def cache_without(folder, *missing):
     """Copy the tests' own cache, but for the kernels of these modules."""
     require(*ROOMS)
-    for room in ("algebra", "classes", "search", "emission", "circuits", "lattices", "costs"):
+    for room in ("algebra", "classes", "search", "emission", "circuits", "lattices", "polynomials", "costs"):
         ignored = shutil.ignore_patterns(*(f"{module}.*" for module in missing))
         shutil.copytree(cache_folder(room), folder / cache_folder(room).name, ignore=ignored)
     return folder
