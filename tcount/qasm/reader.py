@@ -145,7 +145,7 @@ class _Reader:
     def _read(self, source: str, start: int) -> None:
         """Read one statement of any kind."""
         self._move_to(start)
-        if not source:
+        if source in ("", ";"):
             return
         declared = self._declared
         meanings = declared.gates, declared.scope

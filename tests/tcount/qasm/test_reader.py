@@ -103,3 +103,7 @@ def test_faults_are_refused_with_their_line(statement, words):
 def test_explosions_are_refused_before_they_happen(body):
     with pytest.raises(tcount.TooLarge):
         tcount.optimize("OPENQASM 3; qubit q; " + body)
+
+
+def test_a_spare_semicolon_says_nothing():
+    assert tcount.optimize("qreg q[1]; gate g a { t a; }; g q;; h q; ; g q;").after.t_count == 2
