@@ -14,6 +14,7 @@ from tcount.circuits.operations import Holds
 from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
 from tcount.errors import InvalidRequest, Unreadable
 from tcount.jobs.compilation import compiled
+from tcount.jobs.garbage import seldom_collected
 from tcount.jobs.omissions import omissions_in, refuse_rotations, warnings_of
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
@@ -60,6 +61,7 @@ def begin(resources: Resources, qasm: object, options: Options, stop: threading.
     return Request(program, options, started, time.perf_counter() - started)
 
 
+@seldom_collected()
 def finish(resources: Resources, request: Request, stop: threading.Event | None = None) -> Optimized:
     heading, circuit, notices = request.program
     options = request.options
@@ -83,6 +85,7 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     )
 
 
+@seldom_collected()
 def optimized_circuit(circuit: Circuit, options: Options, pairs: Collection[tuple[int, int]]) -> RowCircuit:
     """For the toolkits' passes, which bring a circuit and not text, and have no limit on its size.
 
@@ -91,7 +94,7 @@ def optimized_circuit(circuit: Circuit, options: Options, pairs: Collection[tupl
     settings = Settings.load()
     options.check(settings)
     if options.epsilon is not None and (left := sum(fence.holds > Holds.T_GATES for fence in omissions_in(circuit))):
-        warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=3)
+        warnings.warn(f"{left} operations are kept as they are, so the result may not be all Clifford+T.", stacklevel=4)
     Resources(settings).require(*rooms_for_circuits(options))
     threads = min(settings.threads, available_cores())
     effort = Effort(time.monotonic() + options.seconds, threads, settings.search_memory)

@@ -1,6 +1,7 @@
 """A lowered circuit as the rows that the passes work on."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -86,7 +87,7 @@ class RowCircuit:
         parts = [rows[start:end] for start, end in pairwise(bounds)]
         return RowCircuit(replace(circuit, operations=()), parts, fences, bodies, error)
 
-    @property
+    @cached_property
     def all_rows(self) -> Rows:
         return joined(self.parts) if len(self.parts) > 1 else self.parts[0]
 
