@@ -93,6 +93,23 @@ def assert_acts_alike(rng, source, qasm, state, tries=3):
         assert sparse.distance_up_to_phase(sparse.final_state(qasm, state, rng), expected.state) < 1e-9, source
 
 
+@pytest.mark.parametrize("names", [REVERSIBLE, FENCED], ids=["reversible", "fenced"])
+def test_the_thorough_search_with_ancillas_is_right_and_no_worse_than_either_alone(rng, names):
+    gained = 0
+    for _ in range(25):
+        source = random_program(rng, 5, int(rng.integers(3, 8)), names)
+        both = tcount.optimize(source, ancillas=4, effort="thorough", time_limit=60)
+        alone = min(
+            tcount.optimize(source, time_limit=60, **options).after.t_count
+            for options in ({"ancillas": 4}, {"effort": "thorough"})
+        )
+        assert both.after.t_count <= alone, source
+        gained += both.after.t_count < alone
+        if both.resources.measurement_count <= 7:
+            assert worst_branch(source, both.qasm, full_state(rng, 5)) < 1e-9, source
+    assert gained or names is FENCED
+
+
 def test_a_budget_that_is_not_used_up_is_no_worse_than_a_smaller_one():
     source = """qreg q[4]; ccx q[1],q[3],q[2]; ccx q[2],q[0],q[1]; ccx q[2],q[0],q[1]; swap q[2],q[3];
     ccx q[1],q[2],q[3]; ccx q[3],q[1],q[0];"""
