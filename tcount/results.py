@@ -251,10 +251,8 @@ class Resources:
 
     def __str__(self) -> str:
         mean = f"{self.expected_t_count:,.1f} T on average, " if self.expected_t_count < self.t_count else ""
-        return (
-            f"{self.qubits:,} qubits with {self.ancillas:,} ancillas, {self.measurement_count:,} measurements, "
-            f"{mean}T-depth {self.t_depth:,}"
-        )
+        qubits = f"{_counted(self.qubits, 'qubit')} with {_counted(self.ancillas, 'ancilla')}"
+        return f"{qubits}, {_counted(self.measurement_count, 'measurement')}, {mean}T-depth {self.t_depth:,}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -355,3 +353,7 @@ class Mixture:
             f"A mixture with {self.expected_t_count:,.1f} T gates on average, within {self.error:.1e} of the input"
         )
         return "\n".join([f"{summary} as half the diamond norm.", SAMPLE_WARNING, *self.warnings])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

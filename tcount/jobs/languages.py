@@ -4,15 +4,16 @@ import re
 
 from tcount.errors import Unreadable
 
+_ITS_OWN_TOOL = "the tool that wrote it"
 # How each begins or what only it holds, its name, and the way from it to OpenQASM.
 _OTHERS = [
     (r"\AQISKIT[\x00-\x20]", "Qiskit's QPY", "qiskit.qasm3.dumps(qiskit.qpy.load(file)[0])"),
     (r'\A\s*[{\[].{0,200}"cirq_type"\s*:', "Cirq's JSON", "cirq.qasm(cirq.read_json(path))"),
-    (r"\ABC\xc0\xde|^[ \t]*(?:call|declare) void @__quantum__", "QIR", "the OpenQASM export of the tool that wrote it"),
+    (r"\ABC\xc0\xde|^[ \t]*(?:call|declare) void @__quantum__", "QIR", _ITS_OWN_TOOL),
     (
         r"\A(?:\s|#[^\n]*+)*+(?:DECLARE \w+ [A-Z]+|DEFGATE \w+|[A-Z]+(?:\([^\n;]*\))?(?: \d+)+[ \t]*(?:\n|\Z))",
         "Quil",
-        "the OpenQASM export of the tool that wrote it",
+        _ITS_OWN_TOOL,
     ),
 ]
 _LOOKED_AT = 10_000
