@@ -7,7 +7,7 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from tcount.lifetime import INTERRUPTED, ending_on_ctrl_c, saying_if_interrupted
 from tcount.storage.errors import Damaged, StorageError
 
 _INPUT = "a file, - for standard input, a gate's name such as ch or 'rz(pi/4)', or the matrix itself"
+_CIRCUIT = "an OpenQASM, .qc, .real or .tfc file, a unitary as .npy or JSON, or - for standard input"
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--table": {"type": Path, "metavar": "PATH", "help": "the table's folder (default: in your data folder)"},
     "--url": {"help": "ask this server, and compute nothing here"},
@@ -36,6 +37,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--format": {"choices": ("text", "json"), "default": "text"},
     "--seed": {"type": int, "default": 0, "help": "for the sample"},
 }
+
+
+def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    def comma_separated(text: str) -> list[Any]:
+        return [kind(part) for part in text.split(",")]
+
+    return comma_separated
+
+
+def _add_search_options(add: Callable[..., Any]) -> None:
+    add("--minimize", choices=("t_count", "expected_t_count"), help="the most T gates in a run (default), or the mean")
+    add("--effort", choices=("quick", "thorough"), help="thorough: search until done or --time-limit")
+    add("--seed", type=int, help="for the thorough search (default: 0)")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,17 +76,33 @@ def _parser() -> argparse.ArgumentParser:
     add("a", metavar="A", help=_INPUT)
     add("b", metavar="B", help="likewise")
 
+    whole = "--keep-connectivity --form --qubit-order --time-limit --threads --url"
     add = command(
         "optimize",
         "lower the T-count of a circuit on any number of qubits",
-        "--epsilon --keep-connectivity --form --time-limit --threads --url --format",
+        f"--epsilon {whole}",
     )
-    add("input", metavar="IN.qasm", help="an OpenQASM, .qc, .real or .tfc file, or - for standard input")
+    add("input", metavar="IN.qasm", help=_CIRCUIT)
+    add("--format", choices=("text", "json", "program"), default="text", help="program: the Pauli form, measured")
     add("-o", "--output", type=Path, metavar="OUT.qasm", help="default: standard output")
     add("--ancillas", type=int, metavar="N", help="add at most this many clean qubits, and measure them (default: 0)")
-    add("--minimize", choices=("t_count", "expected_t_count"), help="the most T gates in a run (default), or the mean")
-    add("--effort", choices=("quick", "thorough"), help="thorough: search until done or --time-limit")
-    add("--seed", type=int, help="for the thorough search (default: 0)")
+    _add_search_options(add)
+
+    add = command("estimate", "say what `optimize` would reach, without writing the circuit", whole)
+    add("input", metavar="IN.qasm", help=_CIRCUIT)
+    add("--epsilon", type=_list_of(float), metavar="E[,E…]", help="the error for the whole run; several make a sweep")
+    add("--ancillas", type=_list_of(int), metavar="N[,N…]", help="the most clean qubits to add; several make a sweep")
+    add("--repeat", type=int, metavar="N", help="cost this many copies in a row, under the one error")
+    add("--format", choices=("text", "json", "csv"), help="default: by the output's name, or text")
+    add("-o", "--output", type=Path, metavar="FILE", help="default: standard output; .png, .svg or .pdf is a plot")
+    _add_search_options(add)
+
+    add = command("compare", "check by simulation that B does what A does", "--qubit-order --url --format")
+    add("a", metavar="A", help=_CIRCUIT)
+    add("b", metavar="B", help="likewise; the qubits that only it has are ancillas")
+    add("--epsilon", type=float, help="the distance that still counts as agreement (default: 0)")
+    add("--seed", type=int, help="for the inputs and outcomes (default: 0)")
+    add("--time-limit", type=float, metavar="SECONDS", help="then judge by what has been tried (default: 60)")
 
     add = command(
         "mix",
@@ -125,13 +155,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     try:
         with ending_on_ctrl_c(), saying_if_interrupted("tcount: interrupted."):
-            import_module(f"tcount.scripts.commands.{options.command}").run(options)
+            status: int | None = import_module(f"tcount.scripts.commands.{options.command}").run(options)
             sys.stdout.flush()
     except (tcount.TCountError, StorageError) as error:
         problem = tcount.TableDamaged(str(error)) if isinstance(error, Damaged) else error
         code = f" [{problem.code}]" if isinstance(problem, tcount.TCountError) else ""
         message = re.sub(
-            r"`(epsilon|tolerance|time_limit|form|minimize|gate_set|samples|seed|ancillas|keep_connectivity|effort)`",
+            r"`(epsilon|tolerance|time_limit|form|minimize|gate_set|samples|seed|ancillas|keep_connectivity|effort|repeat)`",
             lambda m: f"--{m[1].replace('_', '-')}",
             str(problem),
         )
@@ -148,4 +178,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"tcount: {error}", file=sys.stderr)
         return 1
-    return 0
+    return status or 0

@@ -20,7 +20,8 @@ _OBJECT = re.compile(rb'\s*\{\s*["}]')
 _MARKS_PER_ITEM = 100
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _QUERY_TYPES: dict[str, Callable[[str], Any]] = dict.fromkeys(("tolerance", "epsilon", "time_limit"), float)
-_QUERY_TYPES |= {"samples": int, "seed": int, "keep_connectivity": TypeAdapter(bool).validate_strings}
+_QUERY_TYPES |= dict.fromkeys(("samples", "seed", "ancillas", "repeat"), int)
+_QUERY_TYPES |= {"keep_connectivity": TypeAdapter(bool).validate_strings}
 # In a query string a plus sign reads as a space.
 _QUERY_TYPES |= {"gate_set": lambda text: text.replace(" ", "+")}
 
@@ -45,7 +46,7 @@ def parse(kind: type[M], request: Request, body: bytes, settings: ServiceSetting
     if _OBJECT.match(body):
         fields = _json_object(body, settings)
     elif file_field:
-        fields = {file_field: body if body.startswith(NPY_MAGIC) else body.decode()}
+        fields = {"unitary": body} if body.startswith(NPY_MAGIC) else {file_field: body.decode()}
     else:
         raise InvalidRequest("The body must be a JSON object. See /docs for its fields.")
     return validate(kind, _query(request) | fields if request.scope["query_string"] else fields)

@@ -61,6 +61,18 @@ def add_work_routes(app: FastAPI, work: Work) -> None:
         fields = await asked(schemas.OptimizeRequest, request, "qasm")
         return json_response((await work.once_compiled(request, work.optimize, fields)).to_dict())
 
+    @app.post("/estimate", **described(schemas.EstimateRequest, schemas.EstimateResponse, takes_file=True))
+    async def estimate(request: Request) -> Response:
+        """The resources that `/optimize` would reach, without the circuit. Loops are not unrolled."""
+        fields = await asked(schemas.EstimateRequest, request, "qasm")
+        return json_response((await work.once_compiled(request, work.estimate, fields)).to_dict())
+
+    @app.post("/compare", **described(schemas.CompareRequest, schemas.CompareResponse))
+    async def compare(request: Request) -> Response:
+        """Whether b does what a does, by simulation. Agreement is evidence, and no proof."""
+        fields = await asked(schemas.CompareRequest, request)
+        return json_response((await work.once_compiled(request, work.compare, fields)).to_dict())
+
     @app.post("/mix", **described(schemas.MixRequest, schemas.MixResponse, takes_file=True))
     async def mix(request: Request) -> Response:
         """Circuits whose errors cancel on average. One alone is not within `epsilon`: use a new one for each run."""

@@ -75,10 +75,17 @@ class DistanceRequest(BaseModel):
     time_limit: TimeLimit = None
 
 
-class OptimizeRequest(BaseModel):
-    model_config = _requests({"qasm": 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];'})
+_TWO_T_GATES = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];'
+_WIDE_MATRIX = {"type": "array", "items": {"type": "array", "items": _ENTRY}}
+CircuitOrMatrix = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "string"}, _WIDE_MATRIX]})]
 
-    qasm: str = Field(description="OpenQASM 2 or 3, on any number of qubits.")
+
+class OptimizeRequest(BaseModel):
+    model_config = _requests({"qasm": _TWO_T_GATES})
+
+    qasm: str | None = Field(None, description="OpenQASM 2 or 3, `.qc`, `.real` or `.tfc`, on any number of qubits.")
+    unitary: CircuitOrMatrix = Field(None, description="Instead of `qasm`: a matrix on up to six qubits.")
+    qubit_order: QubitOrder = Field("big", description="For a matrix, as in `/synthesize`.")
     epsilon: Epsilon = None
     time_limit: TimeLimit = None
     keep_connectivity: bool = Field(False, description="Each CX is on an ordered pair of qubits that had one.")
@@ -87,6 +94,23 @@ class OptimizeRequest(BaseModel):
     minimize: Objective = Field("t_count", description="The most T gates that a run executes, or their mean.")
     effort: Thoroughness = Field("quick", description="`thorough` searches until it is done or the time ends.")
     seed: int = Field(0, ge=0, description="For the thorough search.")
+
+
+class EstimateRequest(OptimizeRequest):
+    model_config = _requests({"qasm": "qreg q[2]; rzz(0.1) q[0],q[1]; rx(0.2) q[0];", "epsilon": 0.001})
+
+    repeat: int = Field(1, ge=1, description="How many copies of the circuit run in a row, under the one `epsilon`.")
+
+
+class CompareRequest(BaseModel):
+    model_config = _requests({"a": _TWO_T_GATES, "b": "qreg q[2]; s q[0]; cx q[0],q[1];"})
+
+    a: CircuitOrMatrix = Field(description="A circuit's text, or a matrix.")
+    b: CircuitOrMatrix = Field(description="Likewise. The qubits that only it has are ancillas.")
+    epsilon: float | None = Field(None, description="The distance that still counts as agreement.")
+    seed: int = Field(0, ge=0, description="For the inputs and the measurements' outcomes.")
+    time_limit: TimeLimit = None
+    qubit_order: QubitOrder = Field("big", description="For a matrix, as in `/synthesize`.")
 
 
 class MixRequest(_Input):
@@ -178,14 +202,24 @@ class Resources(BaseModel):
     ancillas: int
     t_count: int = Field(description="The most T gates that any run executes.")
     expected_t_count: float
-    t_depth: int
-    cx_count: int
+    t_depth: int | None = Field(description="Like `cx_count`, it is null only where an estimate cannot tell it.")
+    cx_count: int | None
     measurement_count: int
     rotation_count: int
     t_by_method: dict[str, float] = Field(description="Expected T gates. They add up to `expected_t_count`.")
 
 
+class PauliMeasurement(Rotation):
+    """A measurement of sign·P. The bit becomes 0 for the eigenvalue 1."""
+
+    bit: int
+
+
 class OptimizeResponse(PauliForm):
+    resets: list[int] = Field([], description="With `form=pauli`: the qubits that are reset before any gate.")
+    measurements: list[PauliMeasurement] = Field(
+        [], description="With `form=pauli`: they may follow `rotations`, in place of `clifford` and the measurements."
+    )
     qasm: str
     before: Counts
     after: Counts
@@ -193,6 +227,22 @@ class OptimizeResponse(PauliForm):
     error: float = Field(description="A bound on the operator norm of the error.")
     global_phase: float = Field(description="φ such that e^{iφ} times the gates is the input.")
     warnings: Warnings
+    elapsed_ms: float
+
+
+class EstimateResponse(BaseModel):
+    resources: Resources
+    warnings: Warnings
+    elapsed_ms: float
+
+
+class CompareResponse(BaseModel):
+    verdict: Literal["agree", "differ", "unknown"] = Field(description="Agreement is evidence, and no proof.")
+    distance: float | None = Field(description="The largest that was seen. It is null if no run finished.")
+    method: str = Field(description="What was tried.")
+    witness: dict[str, list[float]] | None = Field(
+        description="For `differ`, an input: [re, im] for each basis state, which has 0, 1, + or - for each qubit."
+    )
     elapsed_ms: float
 
 

@@ -11,20 +11,22 @@ from starlette.requests import Request
 
 from tcount.engine.machine.jit import NotCached, only_cached
 from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
-from tcount.jobs import mixing, optimization, synthesis
+from tcount.jobs import comparison, estimation, mixing, optimization, synthesis
 from tcount.jobs.compilers import StillCompiling
 from tcount.jobs.distance import End, distance_between, read_end
-from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
+from tcount.jobs.options import DEFAULT_COMPARISON_SECONDS, DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.synthesis import Pending
 from tcount.jobs.targets import Target, read_either
 from tcount.jobs.warming import CIRCUITS, SEARCH
-from tcount.results import Distance, Mixture, Optimized, Result
+from tcount.results import Comparison, Distance, Estimate, Mixture, Optimized, Result
 from tcount.service.bodies import validate
 from tcount.service.lockstep import Lockstep
 from tcount.service.pools import Pool
 from tcount.service.schemas import (
+    CompareRequest,
     DistanceRequest,
+    EstimateRequest,
     ExactRequest,
     InputRequest,
     MixRequest,
@@ -143,19 +145,20 @@ class Work:
         return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
 
     async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
-        seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
-        options = Options(
-            epsilon=asked.epsilon,
-            time_limit=seconds,
-            keep_connectivity=asked.keep_connectivity,
-            form=asked.form,
-            ancillas=asked.ancillas,
-            objective=asked.minimize,
-            effort=asked.effort,
-            seed=asked.seed,
-        )
-        begun = await self._read(request, partial(optimization.begin, self.resources, asked.qasm, options))
+        begin = partial(optimization.begin, self.resources, _circuit_in(asked), self._circuit_options(asked))
+        begun = await self._read(request, begin)
         return await self.searching.run(request, partial(optimization.finish, self.resources, begun))
+
+    async def estimate(self, request: Request, asked: EstimateRequest) -> Estimate:
+        options = self._circuit_options(asked)._replace(repeat=asked.repeat)
+        begun = await self._read(request, partial(estimation.begin, self.resources, _circuit_in(asked), options))
+        return await self.searching.run(request, partial(estimation.finish, self.resources, begun))
+
+    async def compare(self, request: Request, asked: CompareRequest) -> Comparison:
+        seconds = self._seconds(asked.time_limit, DEFAULT_COMPARISON_SECONDS)
+        options = Options(asked.qubit_order, epsilon=asked.epsilon, time_limit=seconds, seed=asked.seed)
+        begun = await self._read(request, partial(comparison.begin, self.settings, asked.a, asked.b, options))
+        return await self.searching.run(request, partial(comparison.finish, begun))
 
     async def mix(self, request: Request, asked: MixRequest) -> Mixture:
         self.start_up.check()
@@ -205,8 +208,27 @@ class Work:
     def _found_quickly(self, pending: Pending) -> Pending:
         return synthesis.tried_briefly(self.resources, synthesis.looked_up(self.resources, pending))
 
+    def _circuit_options(self, asked: OptimizeRequest) -> Options:
+        return Options(
+            qubit_order=asked.qubit_order,
+            epsilon=asked.epsilon,
+            time_limit=self._seconds(asked.time_limit, self.settings.max_time_limit),
+            keep_connectivity=asked.keep_connectivity,
+            form=asked.form,
+            ancillas=asked.ancillas,
+            objective=asked.minimize,
+            effort=asked.effort,
+            seed=asked.seed,
+        )
+
     def _seconds(self, asked: float | None, usual: float) -> float:
         most = self.settings.max_time_limit
         if asked is not None and asked > most:
             raise InvalidRequest(f"`time_limit` must be at most {most:g} seconds on this server.")
         return min(usual, most) if asked is None else asked
+
+
+def _circuit_in(asked: OptimizeRequest) -> Any:
+    if (asked.qasm is None) == (asked.unitary is None):
+        raise InvalidRequest("Give either `qasm` or `unitary`" + ("." if asked.qasm is None else ", not both."))
+    return asked.unitary if asked.qasm is None else asked.qasm

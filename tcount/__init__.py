@@ -5,7 +5,8 @@
 >>> result.t_count, result.guarantee
 (2, 'optimal')
 
-The names in `__all__` are the public interface. Every submodule but `tcount.qiskit` and `tcount.cirq` is private.
+The names in `__all__` are the public interface. So are those of the four toolkits' submodules, `qiskit`, `cirq`,
+`pytket` and `pennylane`. Every other submodule is private.
 """
 
 from importlib import import_module
@@ -30,9 +31,22 @@ from tcount.errors import (
 )
 
 if TYPE_CHECKING:
-    from tcount.api import distance, mix, optimize, synthesize
+    from tcount.api import compare, distance, estimate, mix, optimize, synthesize
     from tcount.client import Client
-    from tcount.results import Counts, Distance, Gate, Mixture, Optimized, Part, Resources, Result, Rotation
+    from tcount.results import (
+        Comparison,
+        Counts,
+        Distance,
+        Estimate,
+        Gate,
+        Mixture,
+        Optimized,
+        Part,
+        PauliMeasurement,
+        Resources,
+        Result,
+        Rotation,
+    )
 
 # In a checkout, Python finds this folder before any installed copy, and the subpackages lie beside it.
 if not (Path(__file__).parent / "engine").is_dir():
@@ -42,8 +56,10 @@ __version__ = "0.1.0"
 __all__ = [
     "Busy",
     "Client",
+    "Comparison",
     "Counts",
     "Distance",
+    "Estimate",
     "Gate",
     "InvalidRequest",
     "Mixture",
@@ -53,6 +69,7 @@ __all__ = [
     "NotUnitary",
     "Optimized",
     "Part",
+    "PauliMeasurement",
     "Resources",
     "Result",
     "Rotation",
@@ -64,26 +81,24 @@ __all__ = [
     "Unauthorized",
     "Unreachable",
     "Unreadable",
+    "compare",
     "distance",
+    "estimate",
     "mix",
     "optimize",
     "synthesize",
 ]
 
 # Loaded on first use, so that `tcount --help`, the client and Qiskit's scan for plugins never wait for Numba.
-_HOMES = {
-    "api": ("distance", "mix", "optimize", "synthesize"),
-    "client": ("Client",),
-    "results": ("Counts", "Distance", "Gate", "Mixture", "Optimized", "Part", "Resources", "Result", "Rotation"),
-}
+_FUNCTIONS = ("compare", "distance", "estimate", "mix", "optimize", "synthesize")
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            globals()[name] = value = getattr(import_module(f"tcount.{module}"), name)
-            return value
-    raise AttributeError(f"module 'tcount' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'tcount' has no attribute {name!r}")
+    module = "api" if name in _FUNCTIONS else "client" if name == "Client" else "results"
+    globals()[name] = value = getattr(import_module(f"tcount.{module}"), name)
+    return value
 
 
 def __dir__() -> list[str]:

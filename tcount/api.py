@@ -8,11 +8,13 @@ from typing import Any
 
 from tcount.jobs import synthesis
 from tcount.jobs.distance import distance_between, read_end
-from tcount.jobs.options import DEFAULT_TIME_LIMIT, Options
+from tcount.jobs.options import DEFAULT_COMPARISON_SECONDS, DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
 from tcount.results import (
+    Comparison,
     Distance,
+    Estimate,
     Form,
     GateSet,
     Mixture,
@@ -84,7 +86,7 @@ def distance(
 
 
 def optimize(
-    qasm: str | bytes | os.PathLike[str],
+    qasm: Any,
     *,
     epsilon: float | None = None,
     time_limit: float = math.inf,
@@ -94,11 +96,13 @@ def optimize(
     minimize: Objective = "t_count",
     effort: Thoroughness = "quick",
     seed: int = 0,
+    qubit_order: QubitOrder = "big",
 ) -> Optimized:
-    """An equal circuit with fewer T gates, for OpenQASM 2 or 3 on any number of qubits, as text or a `Path`.
+    """Return an equal circuit with fewer T gates, on any number of qubits.
 
     Args:
-        qasm: the circuit.
+        qasm: OpenQASM, `.qc`, `.real` or `.tfc` as text or a `Path`; a circuit of Qiskit, Cirq, pytket or PennyLane;
+            or a unitary on up to six qubits.
         epsilon: the error allowed for the whole circuit. With it, free rotations become Clifford+T gates too.
         time_limit: seconds, after which the gains so far are returned.
         keep_connectivity: whether each CX must be on an ordered pair of qubits that had one.
@@ -107,6 +111,7 @@ def optimize(
         minimize: `t_count` is the most T gates that a run executes, and `expected_t_count` the mean.
         effort: `thorough` also searches for shorter forms of commuting T gates, which can take a minute.
         seed: for the thorough search.
+        qubit_order: for a unitary, `big` if qubit 0 is its most significant bit, and `little` as in Qiskit.
 
     >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
     Counts(t_count=0, cx_count=1, rotation_count=0)
@@ -123,8 +128,77 @@ def optimize(
         objective=minimize,
         effort=effort,
         seed=seed,
+        qubit_order=qubit_order,
     )
     return optimization.finish(resources, optimization.begin(resources, qasm, options))
+
+
+def estimate(
+    qasm: Any,
+    *,
+    epsilon: float | None = None,
+    repeat: int = 1,
+    time_limit: float = math.inf,
+    keep_connectivity: bool = False,
+    form: Form = "gates",
+    ancillas: int = 0,
+    minimize: Objective = "t_count",
+    effort: Thoroughness = "quick",
+    seed: int = 0,
+    qubit_order: QubitOrder = "big",
+) -> Estimate:
+    """Return the resources that `optimize` would reach, without writing the circuit or unrolling its loops.
+
+    The input and the options are those of `optimize`. `repeat` is how many copies of the circuit run in a row, under
+    the one `epsilon`.
+
+    >>> estimate("OPENQASM 2.0; qreg q[1]; t q[0]; h q[0];", repeat=10**6).resources.t_count
+    1000000
+    """
+    from tcount.jobs import estimation  # It brings the OpenQASM parser, which is slow to import.
+
+    resources = _resources(None)
+    options = Options(
+        epsilon=epsilon,
+        repeat=repeat,
+        time_limit=time_limit,
+        keep_connectivity=keep_connectivity,
+        form=form,
+        ancillas=ancillas,
+        objective=minimize,
+        effort=effort,
+        seed=seed,
+        qubit_order=qubit_order,
+    )
+    return estimation.finish(resources, estimation.begin(resources, qasm, options))
+
+
+def compare(
+    a: Any,
+    b: Any,
+    *,
+    epsilon: float | None = None,
+    seed: int = 0,
+    time_limit: float = DEFAULT_COMPARISON_SECONDS,
+    qubit_order: QubitOrder = "big",
+) -> Comparison:
+    """Check by simulation that b does what a does, up to a global phase. Agreement is evidence, and no proof.
+
+    Args:
+        a: anything that `optimize` takes.
+        b: likewise, or a result of `optimize`. The qubits that only it has are ancillas, which start and end in |0⟩.
+        epsilon: the distance that still counts as agreement. By default it is a result's own `error`, and else 0.
+        seed: for the inputs and the measurements' outcomes.
+        time_limit: seconds, after which the verdict rests on what has been tried.
+        qubit_order: for a unitary, as in `optimize`.
+
+    >>> compare("qreg q[1]; t q[0]; t q[0];", "qreg q[1]; s q[0];").verdict
+    'agree'
+    """
+    from tcount.jobs import comparison  # It brings the OpenQASM parser, which is slow to import.
+
+    options = Options(qubit_order, epsilon=epsilon, time_limit=time_limit, seed=seed)
+    return comparison.finish(comparison.begin(_resources(None).settings, a, b, options))
 
 
 def mix(

@@ -11,7 +11,9 @@ import httpx
 from tcount.errors import InvalidRequest, TCountError, Unreachable, from_problem
 from tcount.matrices.decoding import NPY_MAGIC, read_file, text_of
 from tcount.results import (
+    Comparison,
     Distance,
+    Estimate,
     Form,
     GateSet,
     Mixture,
@@ -103,7 +105,7 @@ class Client:
 
     def optimize(
         self,
-        qasm: str | bytes | os.PathLike[str],
+        qasm: Any,
         *,
         epsilon: float | None = None,
         time_limit: float | None = None,
@@ -113,12 +115,53 @@ class Client:
         minimize: Objective | None = None,
         effort: Thoroughness | None = None,
         seed: int | None = None,
+        qubit_order: QubitOrder = "big",
     ) -> Optimized:
-        """As `tcount.optimize`."""
-        body = _given({"qasm": _request({"unitary": qasm})[0]["unitary"], "epsilon": epsilon, "time_limit": time_limit})
-        body |= _given({"keep_connectivity": keep_connectivity or None, "form": form})
+        """Ask the server for `tcount.optimize`. A toolkit's circuit is sent as OpenQASM."""
+        body, rounding = _circuit_request(qasm, qubit_order, epsilon)
+        body |= _given({"time_limit": time_limit, "keep_connectivity": keep_connectivity or None, "form": form})
         body |= _given({"ancillas": ancillas, "minimize": minimize, "effort": effort, "seed": seed})
-        return Optimized.from_dict(self._post("/optimize", body, 60))
+        response = self._post("/optimize", body, 60)
+        return Optimized.from_dict(response | {"error": response["error"] + rounding})
+
+    def estimate(
+        self,
+        qasm: Any,
+        *,
+        epsilon: float | None = None,
+        repeat: int = 1,
+        time_limit: float | None = None,
+        keep_connectivity: bool = False,
+        form: Form | None = None,
+        ancillas: int | None = None,
+        minimize: Objective | None = None,
+        effort: Thoroughness | None = None,
+        seed: int | None = None,
+        qubit_order: QubitOrder = "big",
+    ) -> Estimate:
+        """Ask the server for `tcount.estimate`."""
+        body, _ = _circuit_request(qasm, qubit_order, epsilon)
+        body |= _given({"time_limit": time_limit, "keep_connectivity": keep_connectivity or None, "form": form})
+        body |= _given({"ancillas": ancillas, "minimize": minimize, "effort": effort, "seed": seed, "repeat": repeat})
+        return Estimate.from_dict(self._post("/estimate", body, 60))
+
+    def compare(
+        self,
+        a: Any,
+        b: Any,
+        *,
+        epsilon: float | None = None,
+        seed: int = 0,
+        time_limit: float | None = None,
+        qubit_order: QubitOrder = "big",
+    ) -> Comparison:
+        """Ask the server for `tcount.compare`."""
+        if epsilon is None:
+            epsilon = sum(value.error for value in (a, b) if isinstance(value, Optimized)) or None
+        values = (value.qasm if isinstance(value, Optimized) else value for value in (a, b))
+        first, second = (_as_sent(value, qubit_order)[0] for value in values)
+        options = {"epsilon": epsilon, "seed": seed, "time_limit": time_limit, "qubit_order": qubit_order}
+        return Comparison.from_dict(self._post("/compare", {"a": first, "b": second} | _given(options), 60))
 
     def mix(
         self,
@@ -186,6 +229,30 @@ def _json_object(response: httpx.Response) -> dict[str, Any]:
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _circuit_request(value: Any, order: QubitOrder, epsilon: float | None) -> tuple[dict[str, Any], float]:
+    """Return the fields for a circuit and its `epsilon`, and how much of that the sending has spent."""
+    sent, rounding = _as_sent(value, order)
+    if rounding and isinstance(epsilon, int | float):
+        if not rounding < epsilon:
+            raise InvalidRequest(f"The input's own rounding comes to {rounding:.2g}. Raise `epsilon` above that.")
+        epsilon -= rounding
+    fields = {"qasm" if isinstance(sent, str) else "unitary": sent, "epsilon": epsilon}
+    return _given(fields | {"qubit_order": None if order == "big" else order}), rounding
+
+
+def _as_sent(value: Any, order: QubitOrder) -> tuple[Any, float]:
+    """Return text, or a matrix as pairs of numbers, and its distance from the input."""
+    value = read_file(value) if isinstance(value, os.PathLike) else value
+    if isinstance(value, str) or (isinstance(value, bytes) and not value.startswith(NPY_MAGIC)):
+        return value if isinstance(value, str) else text_of(value), 0.0
+    # A client that sends only text never waits for the engine to load.
+    from tcount.jobs.inputs import for_sending
+    from tcount.jobs.options import Options
+    from tcount.jobs.settings import Settings
+
+    return for_sending(value, Options(order), Settings.load())
 
 
 def _request(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""What the library and the client return. Qiskit and Cirq are optional, so each is imported where it is used."""
+"""What the library and the client return. The toolkits are optional, so each is imported where it is used."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
@@ -22,6 +22,7 @@ _BETTER: dict[Order | None, str] = {
     "t_count,cx_count": "fewer T gates, or as many and fewer CX",
     "t_depth,t_count": "less T-depth, or as much and fewer T gates",
 }
+_MOST_TERMS_SHOWN = 4
 SAMPLE_WARNING = "One sample alone is not within epsilon, but about its square root. Draw a new one for each run."
 
 
@@ -39,6 +40,18 @@ class Rotation(NamedTuple):
 
     def __str__(self) -> str:
         return "+-"[self.sign < 0] + " ".join(f"{a}{qubit}" for a, qubit in zip(self.paulis, self.qubits, strict=True))
+
+
+class PauliMeasurement(NamedTuple):
+    """A measurement of sign·P, with P as in a `Rotation`. The bit becomes 0 for the eigenvalue 1, and 1 for −1."""
+
+    paulis: str
+    qubits: tuple[int, ...]
+    sign: int
+    bit: int
+
+    def __str__(self) -> str:
+        return f"measure {Rotation(self.paulis, self.qubits, self.sign)} -> {self.bit}"
 
 
 @cache
@@ -85,6 +98,7 @@ class _WithPauliForm:
 
     def _fields(self) -> dict[str, Any]:
         given = {name: value for name, value in vars(self).items() if value is not None or name == "lower_bound"}
+        given.pop("_circuit", None)
         if self.rotations is not None and self.clifford is not None:
             given["rotations"] = [turn._asdict() | {"qubits": list(turn.qubits)} for turn in self.rotations]
             given["clifford"] = _objects_from(self.clifford)
@@ -238,8 +252,9 @@ class Resources:
     t_count: int
     """The most T gates that any run executes."""
     expected_t_count: float
-    t_depth: int
-    cx_count: int
+    t_depth: int | None
+    """Like `cx_count`, it is None only in an estimate that cannot tell it."""
+    cx_count: int | None
     measurement_count: int
     rotation_count: int
     """The rotations that are left, without `epsilon`."""
@@ -251,8 +266,9 @@ class Resources:
 
     def __str__(self) -> str:
         mean = f"{self.expected_t_count:,.1f} T on average, " if self.expected_t_count < self.t_count else ""
+        depth = "unknown" if self.t_depth is None else f"{self.t_depth:,}"
         qubits = f"{_counted(self.qubits, 'qubit')} with {_counted(self.ancillas, 'ancilla')}"
-        return f"{qubits}, {_counted(self.measurement_count, 'measurement')}, {mean}T-depth {self.t_depth:,}"
+        return f"{qubits}, {_counted(self.measurement_count, 'measurement')}, {mean}T-depth {depth}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,12 +285,55 @@ class Optimized(_WithPauliForm):
     """What the counts and `error` leave out, and whatever else the input's author should know."""
     resources: Resources | None = None
     """It is None only in an answer from a server that is older than this field."""
+    resets: tuple[int, ...] | None = None
+    """With `form="pauli"`, the qubits that the circuit resets before any gate, if there are any."""
+    measurements: tuple[PauliMeasurement, ...] | None = None
+    """With `form="pauli"`, what may follow `rotations` in place of `clifford` and the circuit's last measurements."""
+
+    @property
+    def program_text(self) -> str:
+        """The Pauli form as a whole program, with a line for each reset, rotation and measurement."""
+        resets = "".join(f"reset {qubit}\n" for qubit in self.resets or ())
+        if not self.measurements:
+            return resets + self.pauli_text
+        return resets + "\n".join(map(str, (*(self.rotations or ()), *self.measurements)))
+
+    def to_qiskit(self) -> Any:
+        """Return a `QuantumCircuit` with the input's registers, any that were added, and the global phase."""
+        return self._converted("qiskit")
+
+    def to_cirq(self) -> Any:
+        """Return a `cirq.Circuit` on the input's own qubits if it was Cirq's, and else on line qubits from 0."""
+        return self._converted("cirq")
+
+    def to_pytket(self) -> Any:
+        """Return a `pytket.Circuit` with the input's registers, any that were added, and the global phase."""
+        return self._converted("pytket")
+
+    def to_pennylane(self) -> Any:
+        """Return a `QuantumScript`. If the input was PennyLane's, it has its wires, final measurements and shots."""
+        return self._converted("pennylane")
+
+    def _converted(self, toolkit: str) -> Any:
+        from tcount.jobs.conversion import converted
+
+        return converted(vars(self).get("_circuit", self.qasm), self.global_phase, toolkit)
+
+    def _holding(self, circuit: Circuit) -> "Optimized":
+        """Keep a circuit that has more of a toolkit's objects than its text says. It is no field, as it is no data."""
+        vars(self)["_circuit"] = circuit
+        return self
 
     def to_dict(self) -> dict[str, Any]:
         """The HTTP response."""
         counts = {"before": self.before._asdict(), "after": self.after._asdict()}
         resources = {"resources": self.resources.to_dict()} if self.resources else {}
-        return self._fields() | counts | resources | {"warnings": list(self.warnings)}
+        response = self._fields() | counts | resources | {"warnings": list(self.warnings)}
+        if self.resets is not None:
+            response["resets"] = list(self.resets)
+        if self.measurements is not None:
+            response["measurements"] = [own._asdict() | {"qubits": list(own.qubits)} for own in self.measurements]
+        return response
 
     @staticmethod
     def from_dict(response: dict[str, Any]) -> "Optimized":
@@ -282,6 +341,13 @@ class Optimized(_WithPauliForm):
         decoded |= {key: Counts(*(response[key][name] for name in Counts._fields)) for key in ("before", "after")}
         if response.get("resources"):
             decoded["resources"] = Resources(**_own_fields(Resources, response["resources"]))
+        if response.get("resets"):
+            decoded["resets"] = tuple(response["resets"])
+        if response.get("measurements"):
+            decoded["measurements"] = tuple(
+                PauliMeasurement(own["paulis"], tuple(own["qubits"]), own["sign"], own["bit"])
+                for own in response["measurements"]
+            )
         return Optimized(**_own_fields(Optimized, response, **decoded))
 
     def __str__(self) -> str:
@@ -290,6 +356,72 @@ class Optimized(_WithPauliForm):
         summary += f", error at most {self.error:.1e}" if self.error else ""
         traded = [str(self.resources)] if self.resources and self.resources.ancillas else []
         return "\n".join([summary, *traded, *self.warnings])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """What `optimize` would make of a circuit, found without writing it."""
+
+    resources: Resources
+    elapsed_ms: float
+    warnings: tuple[str, ...] = ()
+    """What the counts leave out, as in `Optimized`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the HTTP response."""
+        return {"resources": self.resources.to_dict(), "warnings": list(self.warnings), "elapsed_ms": self.elapsed_ms}
+
+    @staticmethod
+    def from_dict(response: dict[str, Any]) -> "Estimate":
+        """Return the estimate in an HTTP response."""
+        resources = Resources(**_own_fields(Resources, response["resources"]))
+        return Estimate(**_own_fields(Estimate, response, resources=resources, warnings=tuple(response["warnings"])))
+
+    def __str__(self) -> str:
+        resources = self.resources
+        counts = [f"About {resources.t_count:,} T"]
+        counts += [] if resources.cx_count is None else [f"{resources.cx_count:,} CX"]
+        counts += [f"{_counted(resources.rotation_count, 'rotation')} left"] * bool(resources.rotation_count)
+        shares = sorted(resources.t_by_method.items(), key=lambda item: -item[1])
+        where = [f"{share / resources.expected_t_count:6.1%}  {name}" for name, share in shares]
+        return "\n".join([", ".join(counts), str(resources), *where, *self.warnings])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """What simulating two circuits on some inputs showed. Agreement is evidence, and no proof."""
+
+    verdict: Literal["agree", "differ", "unknown"]
+    """It is `unknown` if the states grew too large, or if what was seen does not decide."""
+    distance: float | None
+    """The largest distance between the two final states, up to a global phase. It is None if no run finished."""
+    method: str
+    """What was tried."""
+    witness: dict[str, complex] | None = field(default=None, hash=False)
+    """For `differ`, the amplitudes of an input that shows it. A key has 0, 1, + or - for each qubit, from qubit 0."""
+    elapsed_ms: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the HTTP response."""
+        witness = {state: [own.real, own.imag] for state, own in (self.witness or {}).items()}
+        return vars(self) | {"witness": witness or None}
+
+    @staticmethod
+    def from_dict(response: dict[str, Any]) -> "Comparison":
+        """Return the comparison in an HTTP response."""
+        witness = response["witness"] and {state: complex(*pair) for state, pair in response["witness"].items()}
+        return Comparison(**_own_fields(Comparison, response, witness=witness))
+
+    def __str__(self) -> str:
+        headline = {"agree": "The circuits agree", "differ": "The circuits differ", "unknown": "It cannot be told"}
+        seen = "" if self.distance is None else f": the largest distance seen is {self.distance:.2g}"
+        lines = [f"{headline[self.verdict]}{seen}.", self.method]
+        if self.witness:
+            terms = [f"({own:.3f})|{state}⟩" for state, own in list(self.witness.items())[:_MOST_TERMS_SHOWN]]
+            more = len(self.witness) - len(terms)
+            shown = " + ".join(terms) if len(self.witness) > 1 else f"|{next(iter(self.witness))}⟩"
+            lines.append(f"An input that shows it, with qubit 0 first: {shown}{f' + {more:,} more terms' * bool(more)}")
+        return "\n".join(lines)
 
 
 class Part(NamedTuple):

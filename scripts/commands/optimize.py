@@ -4,17 +4,20 @@ import json
 import sys
 from argparse import Namespace
 
+from tcount.errors import InvalidRequest
 from tcount.scripts.backend import backend_for, given
 from tcount.scripts.files import output_to, read_input
 
 
 def run(options: Namespace) -> None:
+    if options.format == "program" and options.form != "pauli":
+        raise InvalidRequest("--format program is a way to print the Pauli form. Add --form pauli.")
     source = read_input(options.input, only_files=True)
     names = ("epsilon", "time_limit", "keep_connectivity", "form", "ancillas", "minimize", "effort", "seed")
-    result = backend_for(options).optimize(source, **given(options, *names))
-    is_listed = options.format == "text" and options.form == "pauli"
+    result = backend_for(options).optimize(source, **given(options, "qubit_order", *names))
+    is_listed = options.format != "json" and options.form == "pauli"
     if is_listed:
-        print(result.pauli_text)
+        print(result.program_text if options.format == "program" else result.pauli_text)
     if options.output or (options.format == "text" and not is_listed):
         with output_to(options.output) as file:
             file.write(result.qasm.encode())
@@ -23,3 +26,5 @@ def run(options: Namespace) -> None:
     else:
         sys.stdout.flush()
         print(result, file=sys.stderr)
+        if options.format == "text" and (result.measurements or result.resets):
+            print("--format program lists the resets, and measures Paulis for the Clifford.", file=sys.stderr)

@@ -1,8 +1,8 @@
 """A circuit: its qubits, its bits and its operations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tcount.circuits.gates import BY_NAME, Gate
 from tcount.circuits.operations import Body, Operation
@@ -65,6 +65,10 @@ class Circuit:
     """Names that a new register must not have, beside those of the others."""
     ancillas: int = field(default=0, kw_only=True)
     """How many of the last qubits we have added."""
+    labels: Sequence[Hashable] = field(default=(), kw_only=True)
+    """A toolkit's own objects for the input's qubits, where the registers do not name them."""
+    origin: Any = field(default=None, kw_only=True)
+    """What a toolkit's circuit has beside its operations, which that toolkit's writer gives back."""
 
     @staticmethod
     def of_named_gates(width: int, gates: Iterable[tuple[str, tuple[int, ...]]]) -> "Circuit":

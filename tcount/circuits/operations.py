@@ -71,6 +71,14 @@ class Power:
         return qubits_of(self.body)
 
 
+@dataclass(frozen=True)
+class Sweep(Power):
+    """A long loop whose angles change from turn to turn. Only estimates have it, and its `body` is the first turn."""
+
+    turns: Sequence[Body]
+    """Some turns, which are spread evenly over the loop."""
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """A unitary, given by its entries."""
@@ -215,6 +223,8 @@ class Carried(Fence):
     holds: Holds
     what: str = "an operation"
     """How a message names it."""
+    qasm: str | None = field(default=None, kw_only=True)
+    """The statements that say a toolkit's operation in OpenQASM 3, if there are any."""
 
 
 def fences_in(body: Iterable[Operation]) -> Iterator[Fence]:

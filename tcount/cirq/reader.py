@@ -115,7 +115,7 @@ class Reader:
             return self._phasor(operation.untagged)
         if isinstance(gate, cirq.ControlledGate):
             body = self.body([gate.sub_gate.on(*operation.qubits[gate.num_controls() :])])
-            cases = _cases_of(gate.control_values, qubits)
+            cases = cases_of(gate.control_values, qubits)
             return [Controlled(tuple(case), tuple(case.values()), body) for case in cases] if is_unitary(body) else body
         if len(qubits) > 1 and not isinstance(gate, cirq.MatrixGate) and (parts := _parts_of(operation)) is not None:
             body = Reader(self.numbers).body(parts)
@@ -159,7 +159,7 @@ def _class_of(gate: Any) -> type:
     return next(kind for kind in type(gate).__mro__ if kind.__name__.endswith("PowGate"))
 
 
-def _cases_of(values: Any, qubits: Sequence[int]) -> list[dict[int, int]]:
+def cases_of(values: Any, qubits: Sequence[int]) -> list[dict[int, int]]:
     """Return the disjoint cases in which a gate is applied. A control that accepts both values is none."""
     if isinstance(values, cirq.ProductOfSums):
         return [{qubit: own[0] for qubit, own in zip(qubits, values, strict=False) if len(set(own)) == 1}]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterator
-from itertools import count, islice
 from typing import Any
 
 import cirq
@@ -57,9 +56,9 @@ def optimize_t_count(
         effort=effort,
         seed=seed,
     )
-    after = optimized_circuit(Circuit(len(qubits), body, reserved=qudits, names=frozenset(keys)), options, pairs)
-    fresh = (qubit for number in count() if (qubit := cirq.NamedQubit(f"ancilla{number}")) not in numbers)
-    return to_cirq(after.circuit(), after.phase or None, [*qubits, *islice(fresh, after.frame.ancillas)])
+    whole = Circuit(len(qubits), body, reserved=qudits, names=frozenset(keys), labels=qubits)
+    after = optimized_circuit(whole, options, pairs)
+    return to_cirq(after.circuit(), after.phase or None)
 
 
 def _opened(circuit: Any, context: Any, keep_connectivity: bool) -> Iterator[Any]:

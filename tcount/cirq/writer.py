@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Iterator, Sequence
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import cirq
@@ -15,13 +16,16 @@ _GATES = {"h": cirq.H, "x": cirq.X, "y": cirq.Y, "z": cirq.Z, "s": cirq.S, "t": 
 _GATES |= {"sdg": cirq.S**-1, "tdg": cirq.T**-1, "cs": cirq.CZ**0.5, "csdg": cirq.CZ**-0.5}
 
 
-def to_cirq(circuit: Circuit, phase: float | None, qubits: Sequence[Any] | None = None) -> Any:
-    """Return a `cirq.Circuit` on these qubits, or on line qubits from 0. An idle qubit gets an identity."""
-    qubits = cirq.LineQubit.range(circuit.width) if qubits is None else qubits
+def to_cirq(circuit: Circuit, phase: float | None) -> Any:
+    """Return a `cirq.Circuit` on the input's qubits, or on line qubits from 0. An idle qubit gets an identity."""
+    qubits = cirq.LineQubit.range(circuit.width)
+    if circuit.labels and all(isinstance(label, cirq.Qid) for label in circuit.labels):
+        fresh = (qubit for number in count() if (qubit := cirq.NamedQubit(f"ancilla{number}")) not in circuit.labels)
+        qubits = [*circuit.labels, *islice(fresh, circuit.ancillas)]
     keys = [
         name if (size or 1) == 1 else f"{name}_{n}" for name, size, _ in circuit.classical for n in range(size or 1)
     ]
-    operations = list(_Writer(qubits, keys).operations(circuit.operations))
+    operations = list(_Writer(qubits, keys, {}).operations(circuit.operations))
     idle = set(qubits).difference(*(operation.qubits for operation in operations))
     operations += [cirq.IdentityGate(qid_shape=(qubit.dimension,)).on(qubit) for qubit in qubits if qubit in idle]
     if phase is not None:
@@ -32,7 +36,9 @@ def to_cirq(circuit: Circuit, phase: float | None, qubits: Sequence[Any] | None 
 class _Writer(NamedTuple):
     qubits: Sequence[Any]
     keys: Sequence[str]
-    """Each bit is a measurement key of its own."""
+    """Each bit is a measurement key of its own, unless it came from Cirq."""
+    own_keys: dict[tuple[int, ...], Any]
+    """The keys of Cirq's own measurements so far, by their bits."""
 
     def operations(self, body: Body) -> Iterator[Any]:
         for operation in body:
@@ -48,6 +54,8 @@ class _Writer(NamedTuple):
         qubits = [self.qubits[qubit] for qubit in fence.qubits]
         match fence:
             case Fence(source=cirq.Operation() as operation):
+                if isinstance(fence, Measurement):
+                    self.own_keys[fence.bits] = operation.gate.mkey
                 yield operation
             case Measurement(bits=bits):
                 yield from (cirq.measure(qubit, key=self.keys[bit]) for qubit, bit in zip(qubits, bits, strict=True))
@@ -64,10 +72,16 @@ class _Writer(NamedTuple):
 
     def _tests(self, condition: Condition) -> list[Any]:
         """Return conditions that must all hold."""
+        if condition.bits in self.own_keys:
+            key = self.own_keys[condition.bits]
+            if condition == Condition(condition.bits, 0).negated():
+                return [key]
+            value = int(f"{condition.value:0{len(condition.bits)}b}"[::-1], 2)
+            return [cirq.BitMaskKeyCondition(key, target_value=value, equal_target=condition.is_equal)]
         keys = [self.keys[bit] for bit in condition.bits]
         if condition == Condition(condition.bits[:1]):
             return keys
         import sympy  # Cirq brings it.
 
-        value = sum(2**place * sympy.Symbol(key) for place, key in enumerate(keys))
-        return [(sympy.Eq if condition.is_equal else sympy.Ne)(value, condition.value)]
+        number = sum(2**place * sympy.Symbol(key) for place, key in enumerate(keys))
+        return [(sympy.Eq if condition.is_equal else sympy.Ne)(number, condition.value)]

@@ -6,7 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from tcount.circuits.circuit import Circuit
+from tcount.engine.circuits.rows import is_free
 from tcount.engine.machine.effort import Effort
 from tcount.errors import TimedOut
 from tcount.jobs.drafting import cost_of_draft, lowered_and_simplified, with_products
@@ -14,15 +17,21 @@ from tcount.jobs.options import Options
 from tcount.passes.drafts import Draft, optimized
 from tcount.passes.resources import resources_of
 from tcount.passes.row_circuit import RowCircuit
+from tcount.passes.stand_ins import Searched
 from tcount.results import Counts
 
-# Estimates of approximations that are this close do not say which will be cheaper.
-_TOO_CLOSE = 1.05
+# Estimates of approximations do not say which will be cheaper if they are within this factor, and so many T gates.
+_TOO_CLOSE = 1.25
+_LUCK = 100
+# The thorough search leaves this many times the time that the quick result took to finish.
+_FINISHING = 2
 
 
 class Compiled(NamedTuple):
     before: Counts
     after: RowCircuit
+    rotations: int
+    """For an estimate, how many were left to approximate."""
 
 
 def compiled(
@@ -32,29 +41,56 @@ def compiled(
     max_gates: int,
     effort: Effort,
     work: float,
+    searched: Searched | None = None,
 ) -> Compiled:
-    """With `pairs`, a CX may stand only there and where a gate has one. `work` is what approximations may take."""
+    """With `pairs`, a CX may stand only there and where a gate has one. `work` is what approximations may take.
+
+    An estimate passes `searched`, and gets a circuit of which only the counts are right.
+    """
     epsilon = options.epsilon
     before, plain = lowered_and_simplified(circuit, epsilon, pairs, max_gates, effort)
     drafts = [plain]
     if options.ancillas:
         drafts += with_products(circuit, epsilon, options.ancillas, max_gates, effort)
-    if options.effort == "thorough":
-        # Approximations need time of their own afterwards.
-        searching = _share_of(effort, 0.6) if epsilon is not None and plain.has_rotations else effort
-        drafts += _searched(drafts, options, max_gates, searching)
-
+    if searched:
+        drafts = [replace(draft, searched=searched) for draft in drafts]
+    plain = drafts[0]
     best = _cheapest(drafts, epsilon, effort)
+    started = time.monotonic()
+    results = _finished(best, plain, options, effort, work)
+    if options.effort == "thorough":
+        # What the search finds takes about as long to finish, and the quick result stands if it is no worse.
+        searching = replace(effort, deadline=effort.deadline - _FINISHING * (time.monotonic() - started))
+        if found := _searched(drafts, options, max_gates, searching):
+            better = replace(_cheapest(found, epsilon, effort), searched=searched)
+            with suppress(TimedOut):
+                results += _finished(better, better, options, effort, work)
+    after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
+    rotations = sum(int(np.count_nonzero(is_free(part.rows))) for part in best.parts) if searched else 0
+    # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
+    return Compiled(before, replace(after, phase=0.0) if after.frame.ancillas else after, rotations)
+
+
+def _finished(best: Draft, plain: Draft, options: Options, effort: Effort, work: float) -> list[RowCircuit]:
+    """Finish the best draft and the plain one, in each way that may turn out the cheapest."""
+    if not best.searched:
+        results = _with_blocks(best, plain, options.epsilon, effort, work)
+        return results + _with_cheaper_rotations(best, plain, options, effort, work)
+    # Where adders do most of the work, blocks are far dearer, and an estimate takes that on trust.
+    results = _with_cheaper_rotations(best, plain, options, effort, work)
+    if any(map(_is_mostly_adders, results)):
+        return results
+    return _with_blocks(best, plain, options.epsilon, effort, work) + results
+
+
+def _with_blocks(best: Draft, plain: Draft, epsilon: float | None, effort: Effort, work: float) -> list[RowCircuit]:
     results = [optimized(best, epsilon, effort, work)]
-    is_estimated = best is not plain and epsilon is not None and plain.has_rotations and not effort.is_over
-    if is_estimated and cost_of_draft(plain, epsilon, effort) <= _TOO_CLOSE * cost_of_draft(best, epsilon, effort):
+    if best is plain or epsilon is None or not plain.has_rotations or effort.is_over:
+        return results
+    if cost_of_draft(plain, epsilon, effort) <= _TOO_CLOSE * cost_of_draft(best, epsilon, effort) + _LUCK:
         with suppress(TimedOut):
             results.insert(0, optimized(plain, epsilon, effort, work))
-    if options.ancillas and epsilon is not None:
-        results += _with_cheaper_rotations([best] if best is plain else [best, plain], epsilon, options, effort, work)
-    after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
-    # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
-    return Compiled(before, replace(after, phase=0.0) if after.frame.ancillas else after)
+    return results
 
 
 def _cheapest(drafts: list[Draft], epsilon: float | None, effort: Effort) -> Draft:
@@ -65,17 +101,25 @@ def _cheapest(drafts: list[Draft], epsilon: float | None, effort: Effort) -> Dra
 
 
 def _with_cheaper_rotations(
-    drafts: list[Draft], epsilon: float, options: Options, effort: Effort, work: float
+    best: Draft, plain: Draft, options: Options, effort: Effort, work: float
 ) -> list[RowCircuit]:
     """Finish the drafts whose rotations gain from ancillas."""
+    if not options.ancillas or options.epsilon is None:
+        return []
     from tcount.rotations.planning import with_ancillas  # Few requests need it.
 
     allows_fallback = options.objective == "expected_t_count"
     results = [
-        with_ancillas(draft, epsilon, options.ancillas, effort, work, allows_fallback=allows_fallback)
-        for draft in drafts
+        with_ancillas(draft, options.epsilon, options.ancillas, effort, work, allows_fallback=allows_fallback)
+        for draft in ([best] if best is plain else [best, plain])
     ]
     return [result for result in results if result is not None]
+
+
+def _is_mostly_adders(circuit: RowCircuit) -> bool:
+    from tcount.rotations.assembly import ADDERS  # Few requests need it.
+
+    return 2 * circuit.methods.get(ADDERS, 0) > sum(circuit.methods.values())
 
 
 def _final_cost(circuit: RowCircuit, options: Options) -> float:
@@ -84,7 +128,10 @@ def _final_cost(circuit: RowCircuit, options: Options) -> float:
 
 
 def _searched(drafts: list[Draft], options: Options, max_gates: int, effort: Effort) -> list[Draft]:
-    """Return what the thorough search makes of the plain draft and, with ancillas, of its products."""
+    """Return what the thorough search makes of the plain draft and, with ancillas, of its products.
+
+    A draft that it leaves as it was is not among them.
+    """
     from tcount.thorough.search import Search  # Few requests need it.
 
     plain, *on_ancillas = drafts
@@ -94,20 +141,20 @@ def _searched(drafts: list[Draft], options: Options, max_gates: int, effort: Eff
         first, *bodies = draft.parts
         return replace(draft, parts=[first.then(search.with_fewest_t(first.rows, own)), *bodies])
 
-    if not options.ancillas:
-        return [with_fewest_t(plain, effort)]
-    found = [with_fewest_t(plain, _share_of(effort, 0.5))]
-    first, *bodies = plain.parts
-    fewest = first.then(search.with_fewest_ccz(first.rows, _share_of(effort, 0.6)))
-    if fewest.rows is not first.rows:
-        rows = plain.finished([fewest, *bodies])
-        on_ancillas += with_products(rows.circuit(), options.epsilon, options.ancillas, max_gates, effort, rows.error)
+    found = [with_fewest_t(plain, share_of(effort, 0.5) if options.ancillas else effort)]
+    if options.ancillas:
+        first, *bodies = plain.parts
+        fewest = first.then(search.with_fewest_ccz(first.rows, share_of(effort, 0.6)))
+        if fewest.rows is not first.rows:
+            rows = plain.finished([fewest, *bodies])
+            epsilon = options.epsilon
+            on_ancillas += with_products(rows.circuit(), epsilon, options.ancillas, max_gates, effort, rows.error)
     if on_ancillas:
         found.append(with_fewest_t(_cheapest(on_ancillas, options.epsilon, effort), effort))
-    return found
+    return [own for own in found if not any(own.parts[0].rows is draft.parts[0].rows for draft in drafts)]
 
 
-def _share_of(effort: Effort, share: float) -> Effort:
+def share_of(effort: Effort, share: float) -> Effort:
     """Return an effort with a share of the time that is left."""
     now = time.monotonic()
     return replace(effort, deadline=now + share * max(effort.deadline - now, 0))

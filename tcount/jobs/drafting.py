@@ -45,7 +45,7 @@ def lowered_and_simplified(
     circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, max_gates: int, effort: Effort
 ) -> Begun:
     """Lower a circuit, and run the exact passes. With `pairs`, a CX may stand only there and where a gate has one."""
-    terms = Terms(max_gates, _patient(effort), epsilon, None if pairs is None else coupled_pairs(circuit, pairs))
+    terms = Terms(max_gates, patient(effort), epsilon, None if pairs is None else coupled_pairs(circuit, pairs))
     begun = _attempt(circuit, terms, effort)
     # A controlled T often merges with its neighbours. So it borrows qubits only if then no rotation is left at all.
     if circuit.width >= 2 + ENOUGH_TO_BE_EXACT and _has_only_sixteenths(begun.draft):
@@ -64,7 +64,7 @@ def with_products(
     circuit: Circuit, epsilon: float | None, ancillas: int, max_gates: int, effort: Effort, error: float = 0.0
 ) -> list[Draft]:
     """Return drafts that hold products in ancillas, of a circuit that is within `error`. Time may leave none."""
-    terms = Terms(max_gates, _patient(effort), epsilon)
+    terms = Terms(max_gates, patient(effort), epsilon)
     drafts: list[Draft] = []
     with suppress(OutOfTime, TooLarge):
         drafts += _for_budgets(circuit, terms, ancillas, error)
@@ -105,7 +105,8 @@ def _has_controlled_phase(operation: Operation) -> bool:
     return isinstance(operation, Run) and CP.number in operation.types
 
 
-def _patient(effort: Effort) -> Effort:
+def patient(effort: Effort) -> Effort:
+    """Return an effort that leaves time for lowering."""
     return replace(effort, deadline=max(effort.deadline, time.monotonic() + LEAST_SECONDS))
 
 

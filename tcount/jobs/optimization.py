@@ -1,32 +1,30 @@
 """One request to optimise a whole circuit."""
 
-import os
 import sys
 import threading
 import time
 import warnings
 from collections.abc import Collection
-from dataclasses import replace
 from typing import NamedTuple
 
 from tcount.circuits.circuit import Circuit
 from tcount.circuits.operations import Holds
 from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, available_cores
-from tcount.errors import InvalidRequest, Unreadable
+from tcount.errors import InvalidRequest
 from tcount.jobs.compilation import compiled
 from tcount.jobs.garbage import seldom_collected
+from tcount.jobs.inputs import read_input
 from tcount.jobs.omissions import omissions_in, refuse_rotations, warnings_of
 from tcount.jobs.options import Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.settings import Settings
-from tcount.jobs.targets import read_program
+from tcount.jobs.toolkits import toolkit_of
 from tcount.jobs.warming import rooms_for_circuits
-from tcount.matrices.decoding import read_file, text_of
-from tcount.passes.pauli_form import pauli_form_of, without_final_measurements
+from tcount.passes.pauli_form import Ends, program_form_of, without_ends
 from tcount.passes.resources import resources_of
 from tcount.passes.row_circuit import RowCircuit
 from tcount.qasm.program import Program
-from tcount.qasm.writer import write_qasm
+from tcount.qasm.writer import check_writable, write_qasm
 from tcount.results import Optimized
 
 
@@ -42,16 +40,13 @@ class Request(NamedTuple):
         return resources.effort(max(self.options.seconds - self.reading, 0), stop)
 
 
-def begin(resources: Resources, qasm: object, options: Options, stop: threading.Event | None = None) -> Request:
+def begin(resources: Resources, value: object, options: Options, stop: threading.Event | None = None) -> Request:
     """Read the circuit, and refuse what is bad."""
     started = time.perf_counter()
     options.check(resources.settings)
-    source = read_file(qasm) if isinstance(qasm, os.PathLike) else qasm
-    if not isinstance(source, str | bytes):
-        raise InvalidRequest(f"`qasm` must be OpenQASM text or a Path, not {type(source).__name__}.")
-    program = read_program(text_of(source), resources.settings, options.seconds, stop)
-    if not program.circuit.width:
-        raise Unreadable("The circuit declares no qubits. Give an OpenQASM 2 or 3 program.")
+    program = read_input(value, options, resources.settings, stop)
+    if not options.is_only_counted and toolkit_of(value):
+        check_writable(program.circuit)
     omissions = omissions_in(program.circuit)
     if options.epsilon is not None:
         refuse_rotations(omissions)
@@ -66,23 +61,24 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     heading, circuit, notices = request.program
     options = request.options
     effort = request.effort(resources, stop)
-    gates, measurements = without_final_measurements(circuit) if options.form == "pauli" else (circuit, [])
+    gates, ends = without_ends(circuit) if options.form == "pauli" else (circuit, Ends([], []))
     pairs = () if options.keep_connectivity else None
     work = WORK_PER_SECOND * options.seconds
-    before, after = compiled(gates, options, pairs, resources.settings.max_gates, effort, work)
-    form = pauli_form_of(after, effort)._asdict() if options.form == "pauli" else {}
-    circuit = after.circuit()
-    return Optimized(
-        qasm=write_qasm(heading, replace(circuit, operations=[*circuit.operations, *measurements]), after.phase),
+    before, after, _ = compiled(gates, options, pairs, resources.settings.max_gates, effort, work)
+    form = program_form_of(after, ends, effort) if options.form == "pauli" else {}
+    circuit = ends.around(after.circuit())
+    result = Optimized(
+        qasm=write_qasm(heading, circuit, after.phase),
         before=before,
         after=after.counts(),
         error=after.error,
         global_phase=after.phase,
         warnings=notices,
-        resources=resources_of(after),
+        resources=resources_of(after, ends.measurements),
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
         **form,
     )
+    return result._holding(circuit) if circuit.labels or circuit.origin is not None else result
 
 
 @seldom_collected()

@@ -9,8 +9,10 @@ from tcount.jobs.settings import Settings
 from tcount.results import Form, GateSet, Objective, Order, QubitOrder, Thoroughness
 
 DEFAULT_TIME_LIMIT = 5.0
+DEFAULT_COMPARISON_SECONDS = 60.0
 MAX_TOLERANCE = 0.1
 MAX_EPSILON = 1.0
+MAX_REPEAT = 10**18
 _CHOICES = {"qubit_order": get_args(QubitOrder), "form": get_args(Form), "keep_connectivity": (True, False)}
 _CHOICES |= {"minimize": get_args(Order), "gate_set": get_args(GateSet)}
 _CHOICES |= {"objective": get_args(Objective), "effort": get_args(Thoroughness)}
@@ -42,6 +44,9 @@ class Options(NamedTuple):
     objective: Objective = "t_count"
     """What `optimize` calls `minimize`."""
     effort: Thoroughness = "quick"
+    repeat: int = 1
+    is_only_counted: bool = False
+    """Whether the circuit that comes of it is only for an estimate."""
 
     def check(self, settings: Settings) -> None:
         if [*map(type, self)] == _DEFAULT_TYPES and self == _DEFAULTS:
@@ -54,6 +59,8 @@ class Options(NamedTuple):
         for name, value in (("samples", self.samples), ("seed", self.seed), ("ancillas", self.ancillas)):
             if not isinstance(value, int | Integral) or isinstance(value, bool) or value < 0:
                 raise InvalidRequest(f"`{name}` must be a whole number of at least 0.")
+        if not isinstance(self.repeat, Integral) or isinstance(self.repeat, bool) or not 1 <= self.repeat <= MAX_REPEAT:
+            raise InvalidRequest(f"`repeat` must be a whole number from 1 to {MAX_REPEAT:.0e}.")
         for name, choices in _CHOICES.items():
             if not isinstance(value := getattr(self, name), type(choices[0])) or value not in choices:
                 name = "minimize" if name == "objective" else name

@@ -25,6 +25,7 @@ from tcount.jobs.drafting import LEAST_SECONDS
 from tcount.jobs.languages import refuse_other_language
 from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
+from tcount.jobs.toolkits import module_of, toolkit_of
 from tcount.lowering.circuits import Terms, lowered
 from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
@@ -39,6 +40,7 @@ from tcount.reversible.reader import is_reversible, read_reversible
 
 _GATES = [Gate(*gate) for gate in GATES]
 _FENCES = {Conditional: "a condition", Measurement: "a measure", Reset: "a reset"}
+_ORDERS: dict[str, QubitOrder] = {"qiskit": "little", "cirq": "big"}
 _SWAPPED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
 
 
@@ -96,7 +98,7 @@ def is_circuit(text: str) -> bool:
     return is_qasm(text) or is_reversible(text)
 
 
-def read_program(text: str, settings: Settings, seconds: float, stop: Event | None) -> Program:
+def read_program(text: str, settings: Settings, seconds: float, stop: Event | None, *, unrolls: bool = True) -> Program:
     effort = Effort(time.monotonic() + max(seconds, LEAST_SECONDS), stop=stop)
     if is_reversible(text):
         return Program(Heading(2, "qelib1.inc"), read_reversible(text, settings.max_gates, effort))
@@ -104,7 +106,7 @@ def read_program(text: str, settings: Settings, seconds: float, stop: Event | No
         refuse_other_language(text)
     from tcount.qasm.reader import read_qasm  # The parser is slow to import.
 
-    return read_qasm(text, settings, effort)
+    return read_qasm(text, settings, effort, unrolls=unrolls)
 
 
 def _from_qasm(text: str, options: Options, settings: Settings, stop: Event | None) -> Target:
@@ -145,19 +147,11 @@ def _from_text(text: str, options: Options, settings: Settings, stop: Event | No
 
 
 def _from_toolkit(value: Any, settings: Settings) -> Target | None:
-    """The toolkits are optional and slow to import, so a converter is loaded when its toolkit's object comes."""
-    toolkits = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
-    if "qiskit" in toolkits:
-        from tcount.qiskit.reader import matrix_or_circuit
-
-        order: QubitOrder = "little"
-    elif "cirq" in toolkits:
-        from tcount.cirq.reader import matrix_or_circuit
-
-        order = "big"
-    else:
+    toolkit = toolkit_of(value)
+    if toolkit is None or toolkit not in _ORDERS:
         return None
-    matrix, circuit = matrix_or_circuit(value)
+    order = _ORDERS[toolkit]
+    matrix, circuit = module_of(toolkit, "reader").matrix_or_circuit(value)
     target = Target.of(matrix_of(matrix, settings.max_nesting), order)
     if circuit is None or not all(map(_applies_nothing, fences_in(circuit.operations))):
         return target

@@ -1,4 +1,4 @@
-"""A 4×4 or 2×2 array from arrays, and from nested lists of numbers, pairs, `{re, im}` objects or text."""
+"""A square array from arrays, and from nested lists of numbers, pairs, `{re, im}` objects or text."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,19 +10,19 @@ import numpy as np
 from tcount.engine.algebra.metric import unitarity_defect
 from tcount.engine.machine.jit import Complexes
 from tcount.errors import InvalidRequest
-from tcount.matrices.decoding import SHAPES, check_nesting
+from tcount.matrices.decoding import NARROW, Sizes, check_nesting
 from tcount.matrices.text import read_number
 
 _ENTRY_FORMS = 'a number, [re, im], {"re": …, "im": …} or text such as "1j/sqrt(2)"'
 
 
-def matrix_of(value: Any, max_nesting: int) -> Complexes:
-    if isinstance(value, np.ndarray) and value.shape in SHAPES and value.dtype.kind in "biufc":
+def matrix_of(value: Any, max_nesting: int, sizes: Sizes = NARROW) -> Complexes:
+    if isinstance(value, np.ndarray) and sizes.allow(value.shape) and value.dtype.kind in "biufc":
         matrix = np.array(value, complex, order="C")
     elif parts := _plain_pairs(value):
         matrix = np.array(parts).view(complex).reshape(4, 4)
     else:
-        rows = _rows(value)
+        rows = _rows(value, sizes)
         matrix = np.array([[_entry(x, i, j, max_nesting) for j, x in enumerate(row)] for i, row in enumerate(rows)])
     if not (len(matrix) == 4 and math.isfinite(unitarity_defect(matrix))) and not np.isfinite(matrix).all():
         i, j = np.argwhere(~np.isfinite(matrix))[0]
@@ -47,23 +47,23 @@ def _is_list(value: Any) -> bool:
     return type(value) is list or (isinstance(value, Sequence) and not isinstance(value, str | bytes))
 
 
-def _rows(value: Any) -> Any:
-    if len(shape := getattr(value, "shape", (4, 4))) < 2 or tuple(shape[:2]) not in SHAPES:
-        raise InvalidRequest(f"The matrix must be 4×4 or 2×2, but its shape is {tuple(shape)}.")
+def _rows(value: Any, sizes: Sizes) -> Any:
+    if not sizes.allow(tuple(shape := getattr(value, "shape", (4, 4)))[:2]):
+        raise InvalidRequest(f"The matrix must be {sizes.wording}, but its shape is {tuple(shape)}.")
     if hasattr(value, "toarray"):
         value = value.toarray()
     if hasattr(value, "__array__"):
         value = np.asarray(value).tolist()
     if not _is_list(value):
         raise InvalidRequest(f"The input must be a matrix, a gate's name or a circuit, not {type(value).__name__}.")
-    if len(value) not in (2, 4):
-        raise InvalidRequest(f"The matrix must be 4×4 or 2×2, but it has {len(value)} rows.")
+    if len(value) not in sizes.rows:
+        raise InvalidRequest(f"The matrix must be {sizes.wording}, but it has {len(value)} rows.")
     rows = [row.tolist() if isinstance(row, np.ndarray) else row for row in value]
     for number, row in enumerate(rows, 1):
         if not _is_list(row) or len(row) != len(rows):
             found = f"has {len(row)} entries" if _is_list(row) else "is not a list"
             raise InvalidRequest(
-                f"The matrix must be 4×4 or 2×2, but it has {len(rows)} rows, and row {number} {found}."
+                f"The matrix must be {sizes.wording}, but it has {len(rows)} rows, and row {number} {found}."
             )
     return rows
 

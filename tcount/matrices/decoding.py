@@ -7,7 +7,7 @@ import re
 import tokenize
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
@@ -15,7 +15,6 @@ from numpy.lib import format as npy
 from tcount.errors import InvalidRequest, TooLarge, Unreadable
 
 NPY_MAGIC = b"\x93NUMPY"
-SHAPES = ((4, 4), (2, 2))
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,6 +30,20 @@ _ZEROS = (
 )
 _DEPTH_CHANGES = bytes.maketrans(b"([{)]}", b"\x01\x01\x01\xff\xff\xff")
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"([{)]}")
+
+
+class Sizes(NamedTuple):
+    """How many rows a square matrix may have, and how a message says that."""
+
+    rows: tuple[int, ...]
+    wording: str
+
+    def allow(self, shape: tuple[int, ...]) -> bool:
+        return len(shape) == 2 and shape[0] == shape[1] and shape[0] in self.rows
+
+
+NARROW = Sizes((2, 4), "4×4 or 2×2")
+WIDE = Sizes((2, 4, 8, 16, 32, 64), "square, with 2, 4, 8, 16, 32 or 64 rows")
 
 
 def read_file(path: os.PathLike[str]) -> bytes:
@@ -61,7 +74,7 @@ def _decoded(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def array_of(data: bytes) -> Any:
+def array_of(data: bytes, sizes: Sizes = NARROW) -> Any:
     """The array in a .npy file. Its header is checked first, so nothing is unpickled or allocated on its word."""
     try:
         file = io.BytesIO(data)
@@ -70,8 +83,8 @@ def array_of(data: bytes) -> Any:
             shape, _, kind = (npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0)(file)
         if kind.kind not in "biufc":
             raise Unreadable(f"The .npy file holds {kind.name} entries. Save the matrix as numbers.")
-        if shape[:2] not in SHAPES or shape[2:] not in ((), (2,)):
-            raise InvalidRequest(f"The matrix must be 4×4 or 2×2, but the .npy file has shape {str(shape)[:40]}.")
+        if not sizes.allow(shape[:2]) or shape[2:] not in ((), (2,)):
+            raise InvalidRequest(f"The matrix must be {sizes.wording}, but the .npy file has shape {str(shape)[:40]}.")
         return np.load(io.BytesIO(data), allow_pickle=False)
     except (Unreadable, InvalidRequest):
         raise

@@ -37,6 +37,18 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
     return min(tolerance, allowed)
 
 
+def check_wide_unitary(matrix: Complexes, epsilon: float | None) -> None:
+    """Refuse a matrix of any size that is further from unitary than `epsilon`, or else than noise."""
+    distance = np.inf
+    if np.abs(matrix).max() < 1e100:
+        distance = float(np.abs(np.linalg.svd(matrix, compute_uv=False) - 1).max())
+    if distance > min(epsilon or _MOST_NOISE, _FURTHEST):
+        raise NotUnitary(
+            f"The matrix is not unitary: the nearest unitary is {distance:.3g} away. Check the entries and any "
+            "prefactor, give more digits, or allow for that with `epsilon`."
+        )
+
+
 def unitary_and_room(matrix: Complexes, epsilon: float) -> tuple[Complexes, float]:
     """The nearest unitary, and how far from that a circuit may be."""
     if (distance := unitarity_defect(matrix)) >= _DOUBLE_PRECISION:

@@ -25,6 +25,7 @@ from tcount.passes.partition import Partition, partitioned
 from tcount.passes.replacements import Replacement, with_replacements
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.passes.rounding import roundings
+from tcount.passes.stand_ins import Searched, stand_ins
 
 # Doubles cannot measure a smaller error.
 _LEAST_SHARE = 1e-13
@@ -90,12 +91,31 @@ def distinct_blocks(partition: Partition, error: float) -> tuple[list[Block], In
     return blocks, choices
 
 
+def with_stand_ins(blocks: list[Block], choices: Ints) -> tuple[list[Block], Ints]:
+    """Return fewer blocks, which have taken over the uses of the others, and the new choices."""
+    kinds = [(round(block.slope, 1), block.is_narrow) for block in blocks]
+    chosen = stand_ins(kinds, [block.uses * block.slope for block in blocks])
+    kept, numbers = np.unique(chosen, return_inverse=True)
+    uses = np.bincount(numbers, [block.uses for block in blocks])
+    return [blocks[old]._replace(uses=int(count)) for old, count in zip(kept, uses, strict=True)], numbers[choices]
+
+
 def approximated(block: Block, error: float, budget: Budget) -> Replacement:
     """Find Clifford+T gates within the error of a block."""
     word = approximate(rotation_of(block.unitary), error - 2 * _MARGIN, budget)
     assert word is not None
     found = Replacement.checked(circuit_of(word), block.unitary, error - _MARGIN, is_narrow=block.is_narrow)
     return found._replace(error=found.error + _MARGIN)
+
+
+def approximated_once(searched: Searched, block: Block, error: float, budget: Budget) -> Replacement:
+    """Return the gates that an estimate has found for this block before, as if they were within the error."""
+    own = block.unitary.tobytes(), block.is_narrow
+    key = own, searched.error_for(own, error)
+    if key not in searched.results:
+        searched.results[key] = approximated(block, key[1], budget)
+    found: Replacement = searched.results[key]
+    return found._replace(error=found.error * error / key[1])
 
 
 def within_error(

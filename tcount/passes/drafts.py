@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from tcount.passes.exact import simplified, snapped
 from tcount.passes.resources import resources_of
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.passes.row_circuit import RowCircuit
+from tcount.passes.stand_ins import Searched
 
 BLOCKS = "approximated blocks"
 # Without `epsilon`, less than this is the rounding of doubles, and counts as equal.
@@ -39,6 +40,8 @@ class Draft:
     """The number of each of these among the source's parts."""
     pairs: set[tuple[int, int]] | None
     """Where a CX may stand, if that is restricted."""
+    searched: Searched | None = None
+    """Only an estimate has it. Then some approximations may stand in for others."""
 
     @property
     def has_rotations(self) -> bool:
@@ -98,9 +101,15 @@ def optimized(draft: Draft, epsilon: float | None, effort: Effort, work: float) 
             raise TimedOut("Time ran out before the first block. Raise `time_limit`, or split the circuit.") from None
         error -= total_error(partition.parts) - total_error(parts)
         distinct, choices = blocks.distinct_blocks(partition, error)
-        replacements = blocks.within_error(distinct, blocks.approximated, error, effort, work)
+        search = blocks.approximated
+        if draft.searched:
+            distinct, choices = blocks.with_stand_ins(distinct, choices)
+            search = partial(blocks.approximated_once, draft.searched)
+        replacements = blocks.within_error(distinct, search, error, effort, work)
         t_counts = [block.uses * counts_of(each.gates)[0] for block, each in zip(distinct, replacements, strict=True)]
-        draft = replace(draft, source=replace(draft.source, methods=draft.source.methods | {BLOCKS: sum(t_counts)}))
+        methods = draft.source.methods | {BLOCKS: sum(t_counts)}
+        slopes = {BLOCKS: sum(block.uses * block.slope for block in distinct)}
+        draft = replace(draft, source=replace(draft.source, methods=methods, slopes=slopes))
         parts = blocks.filled(partition.parts, choices, replacements)
         parts[0] = parts[0].then(simplified(parts[0].rows, 0.0, effort, searches=False))
     else:

@@ -17,7 +17,8 @@ from tcount.engine.machine.jit import Complexes
 from tcount.passes.exact import snapped
 from tcount.passes.rewritten import Rewritten
 
-_MOST_ROTATIONS = 4096
+SEGMENT_ROTATIONS = 4096
+"""A longer circuit is cut into segments of this many rotations, and no block crosses a cut."""
 # The beam's width times the circuit's rotations, at most. A long circuit gets a narrow beam.
 _BEAM_WORK = 1500
 _WIDEST_BEAM = 6
@@ -66,7 +67,7 @@ def _pieces(rows: Rows, *, keep_connectivity: bool) -> Iterator[Segment | Rows]:
         if not is_free(stretch).any():
             yield stretch
             continue
-        for segment in segments(stretch, _MOST_ROTATIONS):
+        for segment in segments(stretch, SEGMENT_ROTATIONS):
             yield segment if is_free(segment.rows).any() else segment.restored(segment.rows)
 
 

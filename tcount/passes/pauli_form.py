@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 from math import remainder, tau
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from tcount.circuits.circuit import Builder, Circuit
 from tcount.circuits.operations import (
@@ -19,14 +21,14 @@ from tcount.circuits.operations import (
 from tcount.engine.algebra.gates import GATE_STEP, GATES, unitary_of, word_of
 from tcount.engine.algebra.metric import phase_and_error
 from tcount.engine.circuits.pauli_rotations import TooManyLetters, pauli_rotations
-from tcount.engine.circuits.rows import CX, IS_CLIFFORD, NAMES, Rows, is_free
+from tcount.engine.circuits.rows import CX, IS_CLIFFORD, NAMES, ROW, Rows, T, is_free, joined
 from tcount.engine.emission.placement import circuit_of
 from tcount.engine.machine.effort import Effort
 from tcount.engine.machine.jit import Bytes
 from tcount.errors import InvalidRequest, TooLarge
 from tcount.passes.exact import simplified
 from tcount.passes.row_circuit import RowCircuit
-from tcount.results import Gate, Rotation
+from tcount.results import Gate, PauliMeasurement, Rotation
 
 _MOST_LETTERS = 20_000_000
 
@@ -65,15 +67,46 @@ def _rotations_of(rows: Rows) -> tuple[tuple[Rotation, ...], float]:
     return tuple(Rotation(*rotation) for rotation in rotations), phase
 
 
-def without_final_measurements(circuit: Circuit) -> tuple[Circuit, list[Measurement]]:
-    """Return the gates, and the measurements that end the circuit. Barriers go, and any other fence is refused."""
+class Ends(NamedTuple):
+    """What stands before and after a program's gates."""
+
+    resets: list[Reset]
+    measurements: list[Measurement]
+
+    def around(self, circuit: Circuit) -> Circuit:
+        return replace(circuit, operations=[*self.resets, *circuit.operations, *self.measurements])
+
+
+def program_form_of(circuit: RowCircuit, ends: Ends, effort: Effort) -> dict[str, Any]:
+    """Return a result's fields for the gates between these ends."""
+    form = pauli_form_of(circuit, effort)._asdict()
+    resets = tuple(dict.fromkeys(qubit for reset in ends.resets for qubit in reset.qubits))
+    measurements = _pauli_measurements(circuit.parts[0], ends.measurements)
+    return form | {"resets": resets or None, "measurements": measurements or None}
+
+
+def _pauli_measurements(rows: Rows, measurements: list[Measurement]) -> tuple[PauliMeasurement, ...]:
+    """A measurement of Z moves through the Clifford gates just as a T gate in its place does."""
+    targets = [pair for own in measurements for pair in zip(own.qubits, own.bits, strict=True)]
+    probes = np.array([(T, qubit, -1, -1, 0.0) for qubit, _ in targets], ROW)
+    moved, _ = _rotations_of(joined([rows[IS_CLIFFORD[rows["kind"]]], probes]))
+    return tuple(PauliMeasurement(*pauli, bit) for pauli, (_, bit) in zip(moved, targets, strict=True))
+
+
+def without_ends(circuit: Circuit) -> tuple[Circuit, Ends]:
+    """Return the gates, and the resets and measurements around them. Barriers go, and any other fence is refused."""
+    resets: list[Reset] = []
     measurements: list[Measurement] = []
     measured: dict[int, Measurement] = {}
+    used: set[int] = set()
 
     def gates_of(body: Body) -> list[Operation]:
         gates = Builder()
         for operation in body:
-            if isinstance(operation, Measurement):
+            if isinstance(operation, Reset) and used.isdisjoint(operation.qubits):
+                resets.append(operation)
+            elif isinstance(operation, Measurement):
+                used.update(operation.qubits)
                 measurements.append(operation)
                 measured.update(dict.fromkeys(operation.qubits, operation))
             elif isinstance(operation, Power) and not is_unitary(operation.body):
@@ -83,13 +116,18 @@ def without_final_measurements(circuit: Circuit) -> tuple[Circuit, list[Measurem
             elif not isinstance(operation, Fence):
                 for qubit in measured.keys() & operation.qubits if measured else ():
                     raise _no_place(measured[qubit], "a measurement that gates follow")
+                used.update(operation.qubits)
                 gates.add(operation)
             elif not isinstance(operation, Barrier):
-                what = "a reset" if isinstance(operation, Reset) else "a statement that is no known gate"
+                what = (
+                    "a reset that follows a gate"
+                    if isinstance(operation, Reset)
+                    else "a statement that is no known gate"
+                )
                 raise _no_place(operation, "a condition" if isinstance(operation, Conditional) else what)
         return gates.operations
 
-    return replace(circuit, operations=gates_of(circuit.operations)), measurements
+    return replace(circuit, operations=gates_of(circuit.operations)), Ends(resets, measurements)
 
 
 def _no_place(fence: Fence, what: str) -> InvalidRequest:

@@ -1,6 +1,7 @@
 """What a finished circuit takes to run."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +22,15 @@ class _Cost(NamedTuple):
     depth: int
 
 
-def resources_of(circuit: RowCircuit) -> Resources:
-    """Count a circuit's resources. Of two bodies under the user's own condition, the dearer one counts."""
+def resources_of(circuit: RowCircuit, last: Sequence[Measurement] = ()) -> Resources:
+    """Count the resources of a circuit and of the measurements that follow it.
+
+    Of two bodies under the user's own condition, the dearer one counts.
+    """
     counts = circuit.counts()
     cost = _Costs(circuit).of_part(0)
     frame = circuit.frame
+    fences = [*circuit.fences, *last]
     return Resources(
         qubits=frame.width,
         ancillas=frame.ancillas,
@@ -33,7 +38,7 @@ def resources_of(circuit: RowCircuit) -> Resources:
         expected_t_count=cost.mean,
         t_depth=cost.depth,
         cx_count=counts.cx_count,
-        measurement_count=sum(len(fence.qubits) for fence in circuit.fences if isinstance(fence, Measurement)),
+        measurement_count=sum(len(fence.qubits) for fence in fences if isinstance(fence, Measurement)),
         rotation_count=counts.rotation_count,
         t_by_method=shares_of(cost.mean, circuit.methods),
     )

@@ -52,6 +52,8 @@ class RowCircuit:
     phase: float = 0.0
     methods: dict[str, float] = field(default_factory=dict)
     """The T gates, on average, that each method has put in."""
+    slopes: dict[str, float] = field(default_factory=dict)
+    """For each method that approximates, the T gates that one more bit of precision would add."""
 
     @staticmethod
     def of(circuit: Circuit, error: float = 0.0) -> "RowCircuit":

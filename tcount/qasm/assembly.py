@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from tcount.circuits.circuit import Builder, Circuit
-from tcount.circuits.operations import Carried, Conditional, Fence, Holds, Operation, Power, fences_in
+from tcount.circuits.operations import Carried, Conditional, Fence, Holds, Operation, Power, Sweep, fences_in
 from tcount.errors import TooLarge
 from tcount.qasm.carrying import EVERYWHERE
 from tcount.qasm.declarations import WORD, Declarations
@@ -47,8 +47,10 @@ def assembled(
 
 def _widened(operation: Operation, qubits: tuple[int, ...]) -> Operation:
     """Put all the circuit's qubits in the place of `EVERYWHERE`."""
+    if isinstance(operation, Sweep):
+        operation = replace(operation, turns=[[_widened(part, qubits) for part in turn] for turn in operation.turns])
     if isinstance(operation, Power):
-        return Power([_widened(part, qubits) for part in operation.body], operation.exponent)
+        return replace(operation, body=[_widened(part, qubits) for part in operation.body])
     if not isinstance(operation, Fence) or EVERYWHERE[0] not in operation.qubits:
         return operation
     if isinstance(operation, Conditional):

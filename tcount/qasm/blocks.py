@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import openqasm
 from openqasm import ast
 
 from tcount.errors import quoted
@@ -15,6 +16,8 @@ from tcount.qasm.values import number_of
 
 RESULT = "return"
 """The local name of what a subroutine's result is assigned to. No name in a program can be the same."""
+_FEWEST_SAMPLED_TURNS = 8
+_SAMPLED_GATES = 4000
 
 
 class SubroutineCall(NamedTuple):
@@ -87,9 +90,26 @@ def _fits(value: int, kind: ast.Node, scope: Scope) -> bool:
         return False
 
 
-def loop_scopes(loop: ast.For, scope: Scope) -> Iterator[Scope]:
-    """Yield the scope of each turn."""
+def changes_only_angles(loop: ast.For) -> bool:
+    """Tell whether the loop's variable stands nowhere but in the arguments of gates."""
+    nodes = [node for statement in loop.body for node in openqasm.walk(statement)]
+    angles = [angle for node in nodes if isinstance(node, ast.GateCall) for angle in node.arguments]
+    angles += [node.argument for node in nodes if isinstance(node, ast.GlobalPhase)]
+    in_angles = {id(node) for angle in angles for node in openqasm.walk(angle)}
+    uses = (node for node in nodes if isinstance(node, ast.Identifier) and node.name == loop.variable.name)
+    return all(id(node) in in_angles for node in uses)
+
+
+def turns_to_sample(size: int) -> int:
+    """Return how many turns of this many gates stand for a long loop in an estimate."""
+    return max(_FEWEST_SAMPLED_TURNS, _SAMPLED_GATES // max(size, 1))
+
+
+def loop_scopes(loop: ast.For, scope: Scope, most: int | None = None) -> Iterator[Scope]:
+    """Yield the scope of each turn, or of at most so many that are spread evenly."""
     values = loop_values(loop, scope)
+    if most is not None and len(values) > most:
+        values = [values[(2 * place + 1) * len(values) // (2 * most)] for place in range(most)]
     for value in values:
         typed = converted(value, loop.type, scope) if isinstance(value, int) else value
         yield scope.with_locals({loop.variable.name: typed})

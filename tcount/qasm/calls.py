@@ -39,6 +39,8 @@ class Caller:
     """Braket's U has Qiskit's phase under a control too."""
     lines_with_phases: dict[int, None] = field(default_factory=dict)
     """Where the specification's phase for U made a difference."""
+    unrolls: bool = True
+    """Otherwise a long loop whose angles change becomes a `Sweep`."""
 
     def add(self, builder: Builder, call: Call, qubits: Sequence[int], arguments: Sequence[float] = ()) -> None:
         """Add a call, whose angles may depend on the arguments of the definition that it stands in."""

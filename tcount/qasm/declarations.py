@@ -15,9 +15,9 @@ from tcount.qasm.definitions import define
 from tcount.qasm.expressions import CONSTANTS, constant_of, integer_of
 from tcount.qasm.faults import Invalid, Unknowable
 from tcount.qasm.library import INCLUDES, QELIB1, STDGATES, Definition, quantinuums_gates, standard_gate
+from tcount.qasm.naming import KEYWORDS_OF_2, KEYWORDS_OF_3
 from tcount.qasm.operands import selection
 from tcount.qasm.scopes import Binding, Scope, Selection, Variable
-from tcount.qasm.statements import KEYWORDS_OF_2, KEYWORDS_OF_3
 
 _MOST_QUBITS = 100_000
 WORD = re.compile(r"[^\W\d]\w*")

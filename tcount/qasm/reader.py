@@ -58,9 +58,12 @@ class _Large:
     qubits: tuple[int, ...] = ()
 
 
-def read_qasm(text: str, limits: Limits, effort: Effort) -> Program:
-    """Sizes are added up first, so too large a circuit is refused before it is expanded."""
-    reader = _Reader(text, limits, effort)
+def read_qasm(text: str, limits: Limits, effort: Effort, *, unrolls: bool = True) -> Program:
+    """Sizes are added up first, so too large a circuit is refused before it is expanded.
+
+    Unless it `unrolls`, the circuit is only good for an estimate, and its loops may be of any length.
+    """
+    reader = _Reader(text, limits, effort, unrolls)
     try:
         with reader.reporting():
             return reader.program()
@@ -69,14 +72,14 @@ def read_qasm(text: str, limits: Limits, effort: Effort) -> Program:
 
 
 class _Reader:
-    def __init__(self, text: str, limits: Limits, effort: Effort) -> None:
+    def __init__(self, text: str, limits: Limits, effort: Effort, unrolls: bool) -> None:
         self._text = text
         self._limits = limits
         self._version, self._start = version_of(text)
         self._declared = Declarations(self._version, limits.max_nesting)
-        self._caller = Caller(effort, self._declared.quantum, 1, "pragma braket" not in text)
+        self._caller = Caller(effort, self._declared.quantum, 1, "pragma braket" not in text, unrolls=unrolls)
         self._fast = FastPath(self._declared)
-        self._sizes = Sizes(self._declared, limits.max_gates, effort)
+        self._sizes = Sizes(self._declared, limits.max_gates, effort, unrolls=unrolls)
         self._builder = Builder()
         self._size = 0
         self._counted = 0

@@ -11,11 +11,13 @@ from tcount.qasm.blocks import (
     RESULT,
     SubroutineCall,
     bound_argument,
+    changes_only_angles,
     constant_branch,
     local_constant,
     loop_scopes,
     loop_values,
     subroutine_call,
+    turns_to_sample,
 )
 from tcount.qasm.declarations import Declarations
 from tcount.qasm.definitions import resolve
@@ -35,7 +37,9 @@ _SIZING = (ast.Range, ast.DiscreteSet, ast.GateModifier, ast.AliasDeclaration)
 
 
 class Sizes:
-    def __init__(self, declared: Declarations, most: int, effort: Effort) -> None:
+    def __init__(self, declared: Declarations, most: int, effort: Effort, *, unrolls: bool) -> None:
+        """Unless it `unrolls`, what repeats counts only as often as it is translated."""
+        self._unrolls = unrolls
         self._declared = declared
         self._most = most
         self._effort = effort
@@ -62,7 +66,8 @@ class Sizes:
                 case _ if node.annotations:
                     raise unsupported(node.annotations[0])
                 case ast.GateCall() | ast.GlobalPhase():
-                    size = resolve(node, declared.gates, scope).size + len(node.qubits) // 16
+                    gate_call = resolve(node, declared.gates, scope)
+                    size = (gate_call.size if self._unrolls else gate_call.gate.size) + len(node.qubits) // 16
                     return size * max(declared.repeats(node.qubits, scope), 1)
                 case ast.MeasureStatement(ast.MeasureExpression(source), target) if target is not None:
                     selection(target, scope, "classical")
@@ -97,7 +102,7 @@ class Sizes:
         total, turns, outer_turns = 0, len(loop_values(loop, scope)), self._turns
         for inner in loop_scopes(loop, scope):
             if loop.variable.name not in self._names_that_size_loop(loop):
-                return turns * self._of_block(loop.body, inner)
+                return self._of_equal_turns(loop, turns, self._of_block(loop.body, inner))
             self._turns = outer_turns * turns
             self._visit(loop.body)
             total += self._of_block(loop.body, inner)
@@ -105,6 +110,11 @@ class Sizes:
                 break
         self._turns = outer_turns
         return total
+
+    def _of_equal_turns(self, loop: ast.For, turns: int, size: int) -> int:
+        if self._unrolls or not changes_only_angles(loop):
+            return turns * size
+        return min(turns, turns_to_sample(size)) * size if loop.variable.name in names_in(loop.body) else size
 
     def _of_call(self, call: SubroutineCall, scope: Scope) -> int:
         pairs = zip(call.definition.arguments, call.arguments, strict=True)

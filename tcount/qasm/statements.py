@@ -13,6 +13,7 @@ from openqasm import ast
 from tcount.engine.machine.effort import Effort
 from tcount.errors import TooLarge, quoted
 from tcount.matrices.decoding import too_nested
+from tcount.qasm.naming import KEYWORDS_OF_3
 from tcount.qasm.versions import SPACE, refusal
 
 # The space before a statement, and the statement itself if it is a pragma or has no block, comment or inner bracket.
@@ -29,13 +30,6 @@ _ANNOTATIONS = re.compile(rf"(?:@[^\n]*+{SPACE})++", re.DOTALL)
 _GOES_ON = re.compile(SPACE + r"else\b", re.DOTALL)
 _SET = re.compile(r"(?:\bin|=)\s*\Z")
 _HAS_BODY = re.compile(r"(?:gate|for|if|while|box|def)\b")
-KEYWORDS_OF_2 = "OPENQASM include qreg creg gate opaque measure reset barrier if sin cos tan exp ln sqrt".split()  # noqa: SIM905
-KEYWORDS_OF_3 = re.findall(
-    r"\w+",
-    """input output in for while else end return break continue def cal defcal box let extern const delay nop switch
-    case default qubit bit bool int uint float angle complex array void duration stretch inv pow ctrl negctrl gphase
-    true false readonly mutable pragma""",
-)
 # These are ordinary names in version 2, which the parser takes for keywords unless a letter is added.
 _LATER_KEYWORDS = re.compile(rf"\b(?:{'|'.join(KEYWORDS_OF_3)})\b")
 _UNARY_PLUS = re.compile(r"([-(,*/=]\s{0,9})\+(?![+=])")

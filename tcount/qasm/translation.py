@@ -13,17 +13,21 @@ from tcount.circuits.operations import (
     Measurement,
     Power,
     Reset,
+    Sweep,
     fences_in,
+    singly,
 )
 from tcount.qasm.blocks import (
     RESULT,
     SubroutineCall,
     bound_argument,
+    changes_only_angles,
     constant_branch,
     local_constant,
     loop_scopes,
     loop_values,
     subroutine_call,
+    turns_to_sample,
 )
 from tcount.qasm.calls import Caller
 from tcount.qasm.carrying import EVERYWHERE
@@ -139,5 +143,11 @@ class Translation:
         if count > 1 and loop.variable.name not in names_in(loop.body):
             builder.add(Power(self.body(loop.body, scope), count))
             return
+        if count > 1 and not self.caller.unrolls and changes_only_angles(loop):
+            first = self.body(loop.body, next(loop_scopes(loop, scope)))
+            most = turns_to_sample(sum(1 for _ in singly(first)))
+            if count > most:
+                builder.add(Sweep(first, count, [self.body(loop.body, own) for own in loop_scopes(loop, scope, most)]))
+                return
         for inner in loop_scopes(loop, scope):
             self.add_block(builder, loop.body, inner)

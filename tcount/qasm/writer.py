@@ -9,6 +9,7 @@ from tcount.circuits.operations import (
     Carried,
     Condition,
     Conditional,
+    Fence,
     Holds,
     Measurement,
     Operation,
@@ -45,13 +46,31 @@ def can_test_each_statement(conditional: Conditional) -> bool:
     if isinstance(condition, str):
         return False
     for fence in fences_in(parts):
-        is_gate = isinstance(fence, Carried) and fence.holds is not Holds.NOTHING and "{" not in str(fence.source)
+        is_gate = isinstance(fence, Carried) and fence.holds is not Holds.NOTHING and "{" not in _text_of(fence)
         if isinstance(fence, Measurement):
             if parts != [fence] and not set(fence.bits).isdisjoint(condition.bits):
                 return False
-        elif not (isinstance(fence, Reset) or (is_gate and "=" not in str(fence.source))):
+        elif not (isinstance(fence, Reset) or (is_gate and "=" not in _text_of(fence))):
             return False
     return True
+
+
+def check_writable(circuit: Circuit) -> None:
+    """Refuse a toolkit's circuit that has an operation which OpenQASM cannot say."""
+    for fence in fences_in(circuit.operations):
+        if isinstance(fence, Carried):
+            _text_of(fence)
+
+
+def _text_of(fence: Fence) -> str:
+    assert isinstance(fence, Carried)
+    text = fence.source if isinstance(fence.source, Verbatim) else fence.qasm
+    if text is None:
+        raise InvalidRequest(
+            f"The result is also given as OpenQASM, which cannot say {fence.what}. If it has symbols, give them "
+            "values. Or use tcount's pass for your toolkit, which keeps it as it is."
+        )
+    return text
 
 
 def _declaration(kind: str, register: Register) -> str:
@@ -100,10 +119,8 @@ class _Statements:
                 yield from (f"reset {qubit};\n" for qubit in qubits)
             case Barrier() if qubits:
                 yield f"barrier {','.join(qubits)};\n"
-            case Carried(source=Verbatim() as text):
-                yield f"{text}\n"
-            case Carried(what=what):
-                raise InvalidRequest(f"OpenQASM has no way to say {what}.")
+            case Carried():
+                yield f"{_text_of(fence)}\n"
 
     def _conditional(self, conditional: Conditional) -> Iterator[str]:
         condition = conditional.condition

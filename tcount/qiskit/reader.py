@@ -1,10 +1,10 @@
 """Qiskit's circuits and operations in the circuit model."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -78,15 +78,19 @@ class Reader:
     _preparations_from_zero: list[bool] = field(default_factory=list, init=False)
 
     def whole_circuit(self, instructions: Sequence[Instruction]) -> Body:
-        """Read a circuit from its start.
+        """Read a circuit's instructions from its start."""
+        return self.with_true_preparations(lambda reader: reader._sequence(instructions))
+
+    def with_true_preparations(self, read: Callable[[Self], Body]) -> Body:
+        """Read a whole circuit, once or twice.
 
         Amplitudes fix only the first column of a preparation. If the others matter anywhere, every preparation
         means Qiskit's definition, so that it still cancels its inverse.
         """
-        body = self._sequence(instructions)
+        body = read(self)
         if all(self._preparations_from_zero):
             return body
-        return replace(self, completes_states=False, warns=False)._sequence(instructions)
+        return read(replace(self, completes_states=False, warns=False))
 
     def body(self, circuit: Any, qubits: Sequence[int], bits: Sequence[int] = ()) -> Body:
         """Read a circuit whose qubits and bits have these numbers."""

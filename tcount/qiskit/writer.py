@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, IfElseOp, Qubit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from tcount.circuits import operations
-from tcount.circuits.circuit import Circuit
+from tcount.circuits.circuit import Circuit, Register
 from tcount.circuits.gates import Gate
 from tcount.circuits.operations import (
     Body,
@@ -36,15 +36,17 @@ class Source(NamedTuple):
 
 def to_qiskit(circuit: Circuit, phase: float) -> Any:
     """Return a `QuantumCircuit` with the same registers."""
-    result = QuantumCircuit(global_phase=phase)
-    for name, size, _ in circuit.quantum:
-        result.add_register(QuantumRegister(size or 1, name))
-    if not circuit.quantum:
-        result.add_register(QuantumRegister(circuit.width, "q"))
-    for name, size, _ in circuit.classical:
-        result.add_register(ClassicalRegister(size or 1, name))
+    result = circuit.origin.copy_empty_like() if isinstance(circuit.origin, QuantumCircuit) else QuantumCircuit()
+    result.global_phase = phase
+    for name, size, first in circuit.quantum or [Register("q", circuit.width)]:
+        if first >= result.num_qubits:
+            is_added = first >= circuit.width - circuit.ancillas
+            result.add_register((AncillaRegister if is_added else QuantumRegister)(size or 1, name))
+    for name, size, first in circuit.classical:
+        if first >= result.num_clbits:
+            result.add_register(ClassicalRegister(size or 1, name))
     for instruction in Writer(result.qubits, result.clbits, result.cregs).instructions(circuit.operations):
-        result.append(instruction, copy=False)
+        result._append(instruction)  # Qiskit documents this as the way to append without its checks.
     return result
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from tcount.ancillas.workspace import Workspace
 from tcount.circuits.circuit import Builder
@@ -11,6 +12,7 @@ from tcount.circuits.gates import H, X
 from tcount.circuits.operations import Body, Diagonal, Multiplexor
 from tcount.circuits.unitaries import rotation_matrices
 from tcount.passes.row_circuit import RowCircuit
+from tcount.passes.stand_ins import Searched, stand_ins
 from tcount.rotations import fallback, words
 from tcount.rotations.adders import Adders, Addition, reset
 from tcount.rotations.batches import Batching, add_batch, batches_of
@@ -22,19 +24,22 @@ from tcount.rotations.shares import Need, Shares
 from tcount.rotations.terms import Terms
 
 ADDERS = "adders"
+SUMS = "rotations of sums"
 CATALYSTS = "catalysts"
 WORDS = "multiplexor words"
 FALLBACK = "fallback"
 
 
-def assembled(skeleton: RowCircuit, workspace: Workspace, terms: Terms) -> RowCircuit:
+def assembled(skeleton: RowCircuit, workspace: Workspace, terms: Terms, searched: Searched | None) -> RowCircuit:
     """Return the circuit with gates for its placeholders, which together may add the terms' error to its own."""
     operations = [
         operation.gadget if isinstance(operation, Placeholder) else operation
         for operation in with_cascades(skeleton.circuit().operations)
     ]
+    if searched:
+        operations = _with_stand_ins(operations)
     gadgets = [operation for operation in operations if isinstance(operation, Gadget | Cascade)]
-    assembly = _Assembly(gadgets, workspace, terms)
+    assembly = _Assembly(gadgets, workspace, terms, searched)
     for operation in operations:
         if isinstance(operation, Gadget | Cascade):
             terms.effort.check()
@@ -42,7 +47,21 @@ def assembled(skeleton: RowCircuit, workspace: Workspace, terms: Terms) -> RowCi
         else:
             assembly.builder.add(operation)
     result = RowCircuit.of(workspace.circuit(assembly.builder.operations), skeleton.error + assembly.shares.spent)
-    return replace(result, methods=skeleton.methods | assembly.methods)
+    return replace(result, methods=skeleton.methods | assembly.methods, slopes=skeleton.slopes | assembly.slopes)
+
+
+def _with_stand_ins(operations: list[Any]) -> list[Any]:
+    """Give rotations and multiplexors the numbers of a few of their kind, so that only those are searched."""
+    places = [place for place, own in enumerate(operations) if isinstance(own, Rotation | Multiplexor | Diagonal)]
+    gadgets = [operations[place] for place in places]
+    kinds = [(type(gadget).__name__, len(getattr(gadget, "qubits", ()))) for gadget in gadgets]
+    result = list(operations)
+    for place, gadget, number in zip(places, gadgets, stand_ins(kinds, [1.0] * len(kinds)), strict=True):
+        if isinstance(gadget, Rotation):
+            result[place] = gadgets[number]._replace(qubit=gadget.qubit)
+        else:
+            result[place] = replace(gadgets[number], qubits=gadget.qubits)
+    return result
 
 
 def needs_of(gadgets: Sequence[Gadget | Cascade], terms: Terms) -> Iterator[Need]:
@@ -91,17 +110,20 @@ def _word_need(gadget: Multiplexor | Diagonal | Cascade) -> Need:
 
 
 class _Assembly:
-    def __init__(self, gadgets: Sequence[Gadget | Cascade], workspace: Workspace, terms: Terms) -> None:
+    def __init__(
+        self, gadgets: Sequence[Gadget | Cascade], workspace: Workspace, terms: Terms, searched: Searched | None
+    ) -> None:
         self.builder = Builder()
-        self.shares = Shares(needs_of(gadgets, terms), terms.error)
+        self.shares = Shares(needs_of(gadgets, terms), terms.error, searched)
         self.methods = defaultdict[str, float](float)
+        self.slopes = defaultdict[str, float](float)
         self._workspace = workspace
         self._terms = terms
         self._uses_left = _catalyst_uses(gadgets)
         size = terms.batching.size
         self._unprepared = iter(_preparations(list(self._uses_left), terms))
         self._catalysts: dict[Link, int] = {}
-        self._adders = Adders(self.builder, workspace, partial(self._rotate, ADDERS), size, self._catalysts)
+        self._adders = Adders(self.builder, workspace, partial(self._rotate, SUMS), size, self._catalysts)
 
     def add(self, gadget: Gadget | Cascade) -> None:
         if isinstance(gadget, Addition):
@@ -139,6 +161,7 @@ class _Assembly:
     def _add_words(self, need: Need, multiplexors: Sequence[Multiplexor], between: Sequence[Body] = ()) -> None:
         add = partial(words.add_multiplexors, self.builder, self._workspace, multiplexors)
         self.methods[WORDS] += self.shares.meet(need, partial(add, effort=self._terms.effort, between=between))
+        self.slopes[WORDS] += need.slope
 
     def _rotate(self, method: str, qubits: Sequence[int], angles: tuple[float, ...]) -> None:
         """With fallback, an angle and its negative share one search."""
@@ -151,4 +174,5 @@ class _Assembly:
         self.builder.extend(flips)
         need = _batch_need(angles, self._terms)
         self.methods[method] += self.shares.meet(need, partial(add, effort=self._terms.effort))
+        self.slopes[method] += need.slope
         self.builder.extend(flips)

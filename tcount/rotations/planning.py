@@ -51,7 +51,8 @@ def with_ancillas(
             return None
         left = error - plan.spent
         skeleton = _with_blocks(draft, plan, left * plan.block_slope / plan.slope or left, effort, work)
-        result = assembled(skeleton, Workspace(skeleton.frame, budget), terms._replace(error=left - skeleton.error))
+        terms = terms._replace(error=left - skeleton.error)
+        result = assembled(skeleton, Workspace(skeleton.frame, budget), terms, draft.searched)
     except (OutOfTime, TimedOut):
         return None
     if result.frame.bit_count == draft.source.frame.bit_count:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple
 
+from tcount.passes.stand_ins import Searched
 from tcount.rotations.spent import Spent
 
 
@@ -19,7 +20,8 @@ class Need(NamedTuple):
 class Shares:
     """Each need gets error in proportion to its slope. What it leaves unspent goes to those that are met later."""
 
-    def __init__(self, needs: Iterable[Need], error: float) -> None:
+    def __init__(self, needs: Iterable[Need], error: float, searched: Searched | None = None) -> None:
+        self._searched = searched
         self._uses = Counter(needs)
         self._slope_left = sum(need.slope * uses for need, uses in self._uses.items())
         self._error_left = error
@@ -31,7 +33,10 @@ class Shares:
         is_new = need not in self._given
         if is_new:
             self._given[need] = self._error_left * need.slope / max(self._slope_left, need.slope) * (1 - 1e-9)
-        t_count, error = approximate(self._given[need])
+        share = self._given[need]
+        taken = self._searched.error_for(need, share) if self._searched else share
+        t_count, error = approximate(taken)
+        error *= share / taken
         if is_new:
             self._error_left -= self._uses[need] * error
             self._slope_left -= self._uses[need] * need.slope

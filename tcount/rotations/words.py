@@ -101,7 +101,7 @@ def add_multiplexors(
         *controls, target = multiplexor.qubits
         branches = np.asarray(multiplexor.branches, complex).reshape(2 ** len(controls), 2, 2)
         spelling = _spelling_of(branches.tobytes(), (error - spent) / (len(multiplexors) - place), effort)
-        lookup = _cheapest_lookup(controls, spelling.table, held, workspace.free)
+        lookup = _cheapest_lookup(tuple(controls), spelling.table.astype(np.uint8).tobytes(), held, workspace.free)
         plans.append((target, spelling, lookup))
         t_count += spelling.t_count + _T_PER_AND * lookup.and_count(held)
         spent += spelling.error
@@ -126,7 +126,9 @@ def warm_words() -> None:
     _steps_for(np.einsum("nu,uij->nij", quaternions, _UNITS), 0.01, Effort())
 
 
-def _cheapest_lookup(controls: Sequence[int], table: Bytes, held: frozenset[Product], free: int) -> Lookup:
+@lru_cache(maxsize=256)
+def _cheapest_lookup(controls: tuple[int, ...], packed_table: bytes, held: frozenset[Product], free: int) -> Lookup:
+    table = np.frombuffer(packed_table, np.uint8).reshape(2 ** len(controls), -1)
     lookups = list(lookups_of(controls, table))
     fitting = [lookup for lookup in lookups if lookup.ancillas <= free]
     if not fitting:

@@ -1,3 +1,4 @@
+import csv
 import json
 import signal
 import subprocess
@@ -30,6 +31,37 @@ def command(capsys, monkeypatch, table_path):
     """The command in this process. Returns its status, output and errors."""
     monkeypatch.setenv("TCOUNT_TABLE", str(table_path))
     return lambda *arguments: (main(list(map(str, arguments))), *capsys.readouterr())
+
+
+def test_estimate_sweeps_into_a_table_csv_json_or_a_plot(command, tmp_path):
+    (path := tmp_path / "step.qasm").write_text("qreg q[4]; rx(0.3) q; c3x q[0],q[1],q[2],q[3];")
+    status, text, _ = command("estimate", path, "--epsilon", "1e-2", "--ancillas", 2, "--repeat", 3)
+    assert (status, text[:6], "AND gates" in text) == (0, "About ", True)
+    sweep = ["estimate", path, "--epsilon", "1e-2,1e-5", "--ancillas", "0,2"]
+    table = command(*sweep)[1]
+    points = json.loads(command(*sweep, "--format", "json")[1])
+    assert [(own["epsilon"], own["ancillas"]) for own in points] == [(1e-2, 0), (1e-2, 2), (1e-5, 0), (1e-5, 2)]
+    t_counts = [str(own["resources"]["t_count"]) for own in points]
+    assert [line.split()[3] for line in table.splitlines()[1:]] == t_counts
+    for name in ("sweep.csv", "sweep.png", "sweep.svg"):
+        assert command(*sweep, "-o", tmp_path / name)[0] == 0
+    assert [row["t_count"] for row in csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines())] == t_counts
+    assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+    assert "2 ancillas" in (tmp_path / "sweep.svg").read_text()
+
+
+def test_compare_exits_with_zero_only_for_agreement(command, tmp_path):
+    for name, gates in (("a", "t q; t q;"), ("b", "s q;"), ("c", "t q;")):
+        (tmp_path / name).write_text(f"qreg q[1]; {gates}")
+    assert command("compare", tmp_path / "a", tmp_path / "b")[0] == 0
+    assert command("compare", tmp_path / "a", tmp_path / "c")[0] == 4
+    assert command("compare", tmp_path / "a", tmp_path / "b", "--time-limit", 0)[0] == 5
+
+
+def test_the_pauli_form_is_printed_as_a_whole_program(command, tmp_path):
+    (path := tmp_path / "in.qasm").write_text("qreg q[1]; creg c[1]; reset q; h q; t q; h q; x q; measure q -> c;")
+    lines = command("optimize", path, "--form", "pauli", "--format", "program")[1].splitlines()
+    assert lines == ["reset 0", "+X0", "measure -Z0 -> 0"]
 
 
 def test_help_loads_nothing_heavy():

@@ -251,3 +251,9 @@ def test_large_multiplexors_take_one_word_each(rng, kind, most):
     manager = PassManager([TCountOptimization(epsilon=1e-3, ancillas=128)])
     manager.run(with_gate(gate))
     assert manager.property_set["tcount_resources"].t_count <= most
+
+
+def test_a_lucky_approximation_without_ancillas_is_not_lost():
+    text = "qreg q[3]; rz(0.1) q[0]; rx(0.3) q[2]; ccx q[2],q[0],q[1]; ccx q[1],q[0],q[2]; rx(0.1) q[0];"
+    plain, *others = (tcount.optimize(text, epsilon=1e-3, ancillas=budget).resources.t_count for budget in range(3))
+    assert max(others) <= plain

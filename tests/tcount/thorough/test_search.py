@@ -265,3 +265,12 @@ def test_a_search_that_is_cut_short_returns_an_equal_circuit(checks):
     result = thorough(rows, Effort(stop=StopsAfter(checks)), seed=0)
     assert t_count(result.rows) <= t_count(rows)
     assert_equal_operators(rows, result, 6)
+
+
+def test_with_epsilon_it_is_never_worse_than_quick(rng):
+    for _ in range(25):
+        gates = ["ccx q[{}],q[{}],q[{}];".format(*rng.permutation(5)) for _ in range(6)]
+        gates += [f"r{rng.choice(list('xz'))}({rng.normal()}) q[{rng.integers(5)}];" for _ in range(3)]
+        text = "qreg q[5];" + "".join(rng.permutation(gates))
+        quick, thorough = (tcount.optimize(text, epsilon=0.1, ancillas=2, effort=own) for own in ("quick", "thorough"))
+        assert thorough.resources.t_count <= quick.resources.t_count

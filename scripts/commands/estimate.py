@@ -1,0 +1,48 @@
+"""`tcount estimate`."""
+
+import json
+import sys
+from argparse import Namespace
+from itertools import product
+from pathlib import Path
+
+from tcount.matrices.decoding import read_file
+from tcount.scripts.backend import backend_for, given
+from tcount.scripts.files import output_to, read_input
+from tcount.scripts.sweeps import PLOT_FORMATS, Point, csv_of, load_plotting, plot_of, table_of
+
+_NAMES = ("repeat", "time_limit", "keep_connectivity", "form", "minimize", "effort", "seed", "qubit_order")
+
+
+def run(options: Namespace) -> None:
+    suffix = options.output.suffix[1:].lower() if options.output else ""
+    kind = options.format or (suffix if suffix in (*PLOT_FORMATS, "csv", "json") else "text")
+    if kind in PLOT_FORMATS:
+        load_plotting()
+    source = read_input(options.input, only_files=True)
+    source = read_file(source) if isinstance(source, Path) else source  # A pipe can be read only once.
+    backend = backend_for(options)
+    points = [
+        Point(
+            epsilon, ancillas, backend.estimate(source, epsilon=epsilon, ancillas=ancillas, **given(options, *_NAMES))
+        )
+        for epsilon, ancillas in product(options.epsilon or [None], options.ancillas or [0])
+    ]
+    with output_to(options.output) as file:
+        file.write(plot_of(points, kind) if kind in PLOT_FORMATS else _text_of(points, kind).encode())
+    if kind in PLOT_FORMATS:
+        print(table_of(points), end="")
+    if kind != "json" and (len(points) > 1 or kind != "text"):
+        for warning in points[0].estimate.warnings:
+            print(warning, file=sys.stderr)
+
+
+def _text_of(points: list[Point], kind: str) -> str:
+    if kind == "csv":
+        return csv_of(points)
+    if len(points) == 1:
+        return f"{json.dumps(points[0].estimate.to_dict()) if kind == 'json' else points[0].estimate}\n"
+    if kind == "json":
+        objects = [{"epsilon": own.epsilon, "ancillas": own.ancillas} | own.estimate.to_dict() for own in points]
+        return f"{json.dumps(objects)}\n"
+    return table_of(points)

@@ -1,0 +1,28 @@
+"""A result as a toolkit's circuit."""
+
+import math
+import sys
+from dataclasses import replace
+from typing import Any
+
+from tcount.circuits.circuit import Builder, Circuit
+from tcount.circuits.gates import GPHASE, ID, Gate
+from tcount.circuits.operations import Body, singly
+from tcount.jobs.settings import Settings
+from tcount.jobs.targets import read_program
+from tcount.jobs.toolkits import module_of
+
+
+def converted(result: Circuit | str, phase: float, toolkit: str) -> Any:
+    """Write a finished circuit, or the OpenQASM that we wrote for one."""
+    write = getattr(module_of(toolkit, "writer"), f"to_{toolkit}")
+    if isinstance(result, str):
+        circuit = read_program(result, Settings.load(max_gates=sys.maxsize), math.inf, None).circuit
+        result = replace(circuit, operations=_without_phases(circuit.operations))
+    return write(result, phase)
+
+
+def _without_phases(body: Body) -> Body:
+    """The text may state the global phase, which the writer is given anyway, and declare a qubit by an identity."""
+    kept = (part for part in singly(body) if not (isinstance(part, Gate) and part.type in (GPHASE, ID)))
+    return Builder(kept).operations

@@ -1,0 +1,23 @@
+"""Which toolkit an object is from. The toolkits are optional and slow to import, so none is loaded before that."""
+
+from importlib import import_module
+from types import ModuleType
+
+_TOOLKITS = ("qiskit", "cirq", "pytket", "pennylane")
+
+
+def toolkit_of(value: object) -> str | None:
+    """Return the name of the toolkit that defines the object's class, or one of its base classes."""
+    packages = {str(kind.__module__).partition(".")[0] for kind in type(value).__mro__}
+    is_array = hasattr(value, "dtype") and hasattr(value, "shape")  # PennyLane has arrays of its own.
+    return next((name for name in _TOOLKITS if name in packages and not is_array), None)
+
+
+def module_of(toolkit: str, name: str) -> ModuleType:
+    """Load one of our modules for a toolkit. Each has `circuits`, with `program_of`, and `writer`."""
+    try:
+        return import_module(f"tcount.{toolkit}.{name}")
+    except ModuleNotFoundError as error:
+        if error.name != toolkit:
+            raise
+        raise ModuleNotFoundError(f"This needs {toolkit}. Install tcount with its extra '{toolkit}'.") from None

@@ -1,0 +1,54 @@
+"""A whole circuit of pytket's as a program, with its registers."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import pytket
+from pytket.circuit import Op
+
+from tcount.circuits.circuit import Circuit
+from tcount.errors import InvalidRequest
+from tcount.pytket.reader import Reader
+from tcount.qasm.naming import registers_of
+from tcount.qasm.program import Heading, Program
+
+
+def program_of(value: Any) -> Program:
+    """Read a circuit, a gate or a box. Qubits and bits are numbered in their sorted order."""
+    if isinstance(value, Op):
+        value = pytket.Circuit(value.n_qubits).add_gate(value, list(range(value.n_qubits)))
+    if not isinstance(value, pytket.Circuit):
+        raise InvalidRequest(f"A {type(value).__name__} is no circuit, gate or box.")
+    quantum = registers_of(_sizes(value.qubits, "q"))
+    classical = registers_of(_sizes(value.bits, "c"), quantum)
+    operations = Reader(classical).whole_circuit(value)
+    names = frozenset(unit.reg_name for unit in (*value.qubits, *value.bits))
+    origin = _without_gates(value)
+    circuit = Circuit(value.n_qubits, operations, quantum, classical, names=names, labels=value.qubits, origin=origin)
+    return Program(Heading(), circuit)
+
+
+def _sizes(units: Sequence[Any], name: str) -> list[tuple[str, int]]:
+    """A unit of pytket's may have any indices. Unless each name counts from 0, all units form one register."""
+    sizes = []
+    for own_name, members in groupby(units, lambda unit: unit.reg_name):
+        indices = [unit.index for unit in members]
+        if indices != [[index] for index in range(len(indices))]:
+            return [(name, len(units))]
+        sizes.append((own_name, len(indices)))
+    return sizes
+
+
+def _without_gates(circuit: Any) -> Any:
+    """Return an empty circuit with the same name and units."""
+    empty = pytket.Circuit() if circuit.name is None else pytket.Circuit(name=circuit.name)
+    for qubit in circuit.qubits:
+        empty.add_qubit(qubit)
+    for bit in circuit.bits:
+        empty.add_bit(bit)
+    for qubit in circuit.created_qubits:
+        empty.qubit_create(qubit)
+    for qubit in circuit.discarded_qubits:
+        empty.qubit_discard(qubit)
+    return empty

@@ -1,0 +1,1 @@
+"""Comparing two circuits by simulation. It uses nothing but the circuit model. See docs/comparing.md."""
