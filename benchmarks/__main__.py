@@ -23,6 +23,8 @@ NAMES = (
     "thorough",
     "library",
     "ancillas",
+    "estimates",
+    "comparing",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
@@ -31,11 +33,11 @@ parser.add_argument("--plots", type=Path, default=Path("build"), help="where plo
 parser.add_argument(
     "--circuits",
     type=Path,
-    help="for `circuits`, `rotations`, `adders`, `mixtures` and `thorough`: a folder of OpenQASM files",
+    help="for those that measure whole circuits: a folder of OpenQASM files",
 )
 parser.add_argument("--depth", type=int, default=11, help="for `generator`: the last depth (default: 11)")
 options = parser.parse_args()
-if options.circuits and not any(options.circuits.glob("*.qasm")):
+if options.circuits and not any(options.circuits.rglob("*.qasm")):
     parser.error(f"{options.circuits} holds no .qasm file")
 
 with tempfile.TemporaryDirectory() as folder:

@@ -42,20 +42,20 @@ def synthesize(
     gate_set: GateSet = "clifford+t",
     form: Form = "gates",
 ) -> Result:
-    """A two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
+    """Return a two-qubit Clifford+T circuit for a unitary, with the fewest T gates.
 
     Args:
-        unitary: a 4×4 or 2×2 array or nested list, pasted text, a gate's name, a `Path` to a file, or an operator,
-            gate or circuit of Qiskit or Cirq, which brings its own qubit order.
-        qasm: instead of `unitary`, an OpenQASM circuit. Clifford+T circuits are read exactly at any length.
-        qubit_order: `big` if qubit 0 is the matrix's most significant bit, as in textbooks; `little` as in Qiskit.
-        tolerance: how far the input may lie from the exact unitary. By default, the rounding that it shows.
-        epsilon: allows an approximation within this distance. Without it nothing is approximated.
-        time_limit: seconds of search. If they end before a proof, the result's guarantee is `exact`.
-        table: the table's folder, by default `TCOUNT_TABLE` or the user's data folder.
-        minimize: the costs to make least, in order: `t_count`, `t_count,cx_count` or `t_depth,t_count`.
-        gate_set: with `clifford+cs`, the circuit has the fewest controlled-S gates, and no T gates.
-        form: with `pauli`, the result also has the circuit as `rotations` and then `clifford`.
+        unitary: It is a 4×4 or 2×2 array or nested list, pasted text, a gate's name, a `Path` to a file, or an
+            operator, gate or circuit of Qiskit or Cirq, which brings its own qubit order.
+        qasm: An OpenQASM circuit may be given instead. A Clifford+T circuit is read exactly at any length.
+        qubit_order: It is `big` if qubit 0 is the matrix's most significant bit, and `little` as in Qiskit.
+        tolerance: The input may lie this far from the exact unitary. The default is the rounding that it shows.
+        epsilon: It allows an approximation within this distance. Without it nothing is approximated.
+        time_limit: The search may take this many seconds. If they end before a proof, the guarantee is `exact`.
+        table: This folder holds the table. The default is `TCOUNT_TABLE`, or the user's data folder.
+        minimize: These costs are made least, in order: `t_count`, `t_count,cx_count` or `t_depth,t_count`.
+        gate_set: With `clifford+cs`, the circuit has the fewest controlled-S gates, and no T gates.
+        form: With `pauli`, the result also has the circuit as `rotations` and then `clifford`.
 
     >>> synthesize([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1j]])
     <Result: 3 T, 2 CX, optimal, from table>
@@ -73,7 +73,7 @@ def distance(
     time_limit: float = DEFAULT_TIME_LIMIT,
     table: TablePath = None,
 ) -> Distance:
-    """The fewest T gates that turn a into b, with a Clifford before a and a Clifford+T circuit after it.
+    """Find the fewest T gates that turn a into b, with a Clifford before a and a Clifford+T circuit after it.
 
     Each of a and b is anything that `synthesize` takes. The table may be one that was built around either.
 
@@ -101,17 +101,17 @@ def optimize(
     """Return an equal circuit with fewer T gates, on any number of qubits.
 
     Args:
-        qasm: OpenQASM, `.qc`, `.real` or `.tfc` as text or a `Path`; a circuit of Qiskit, Cirq, pytket or PennyLane;
-            or a unitary on up to six qubits.
-        epsilon: the error allowed for the whole circuit. With it, free rotations become Clifford+T gates too.
-        time_limit: seconds, after which the gains so far are returned.
-        keep_connectivity: whether each CX must be on an ordered pair of qubits that had one.
-        form: with `pauli`, the result also has the circuit as `rotations` and then `clifford`.
-        ancillas: the most clean qubits that the result may add. With any, it may also measure them.
-        minimize: `t_count` is the most T gates that a run executes, and `expected_t_count` the mean.
+        qasm: It is OpenQASM, `.qc`, `.real` or `.tfc` as text or a `Path`; a circuit of Qiskit, Cirq, pytket or
+            PennyLane; or a unitary on up to six qubits.
+        epsilon: The whole circuit may have this error. With it, free rotations become Clifford+T gates too.
+        time_limit: After this many seconds, the gains so far are returned.
+        keep_connectivity: If it is true, each CX is on an ordered pair of qubits that had one.
+        form: With `pauli`, the result also has the circuit as `rotations`, and then `clifford` or `measurements`.
+        ancillas: The result may add this many clean qubits, and measure them.
+        minimize: `t_count` is the most T gates that a run executes, and `expected_t_count` is the mean.
         effort: `thorough` also searches for shorter forms of commuting T gates, which can take a minute.
-        seed: for the thorough search.
-        qubit_order: for a unitary, `big` if qubit 0 is its most significant bit, and `little` as in Qiskit.
+        seed: The same seed gives the same thorough search.
+        qubit_order: For a unitary, it is `big` if qubit 0 is the most significant bit, and `little` as in Qiskit.
 
     >>> optimize("OPENQASM 2.0; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];").after
     Counts(t_count=0, cx_count=1, rotation_count=0)
@@ -185,12 +185,12 @@ def compare(
     """Check by simulation that b does what a does, up to a global phase. Agreement is evidence, and no proof.
 
     Args:
-        a: anything that `optimize` takes.
-        b: likewise, or a result of `optimize`. The qubits that only it has are ancillas, which start and end in |0⟩.
-        epsilon: the distance that still counts as agreement. By default it is a result's own `error`, and else 0.
-        seed: for the inputs and the measurements' outcomes.
-        time_limit: seconds, after which the verdict rests on what has been tried.
-        qubit_order: for a unitary, as in `optimize`.
+        a: It is anything that `optimize` takes.
+        b: It may also be a result. The qubits that only it has are ancillas, which start and end in |0⟩.
+        epsilon: This distance still counts as agreement. The default is a result's own `error`, and else 0.
+        seed: The same seed gives the same inputs and outcomes.
+        time_limit: After this many seconds, the verdict rests on what has been tried.
+        qubit_order: A unitary is read in this order, as by `optimize`.
 
     >>> compare("qreg q[1]; t q[0]; t q[0];", "qreg q[1]; s q[0];").verdict
     'agree'
@@ -212,7 +212,7 @@ def mix(
     time_limit: float = math.inf,
     table: TablePath = None,
 ) -> Mixture:
-    """Circuits whose errors cancel on average, for about half the T gates of one that is within `epsilon`.
+    """Return circuits whose errors cancel on average, for about half the T gates of one that is within `epsilon`.
 
     One sample alone is only within about √epsilon, so each run of a program must draw its own. The input is as for
     `synthesize`, but OpenQASM may have any number of qubits. `epsilon` bounds half the diamond norm.

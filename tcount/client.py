@@ -31,13 +31,13 @@ _LONGEST_WAIT = 60.0
 
 
 class Client:
-    """Requests are retried when the server is busy or out of reach, after the wait that it asks for.
+    """A client asks a server. It tries again when that is busy or out of reach, after the wait that it asks for.
 
     Args:
-        url: the server's address.
-        api_key: by default `TCOUNT_API_KEY`.
-        timeout: seconds to wait for the server, on top of a request's own time limit.
-        retries: how many times to try again.
+        url: The server has this address.
+        api_key: The default is `TCOUNT_API_KEY`.
+        timeout: It waits this many seconds for the server, on top of a request's own time limit.
+        retries: It tries again this many times.
     """
 
     def __init__(self, url: str, *, api_key: str | None = None, timeout: float = 60, retries: int = 3) -> None:
@@ -58,6 +58,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Close the connections. A `with` block does so at its end."""
         self._http.close()
 
     def synthesize(
@@ -73,7 +74,7 @@ class Client:
         gate_set: GateSet | None = None,
         form: Form | None = None,
     ) -> Result:
-        """As `tcount.synthesize`."""
+        """Ask the server for `tcount.synthesize`."""
         options = {"qubit_order": qubit_order, "tolerance": tolerance, "epsilon": epsilon, "time_limit": time_limit}
         choices = {"minimize": minimize, "gate_set": gate_set, "form": form}
         request, known = _request({"unitary": unitary, "qasm": qasm} | options | choices)
@@ -97,7 +98,7 @@ class Client:
         tolerance: float | None = None,
         time_limit: float | None = None,
     ) -> Distance:
-        """As `tcount.distance`."""
+        """Ask the server for `tcount.distance`."""
         ends = [_request({"unitary": end, "qubit_order": qubit_order, "tolerance": tolerance})[0] for end in (a, b)]
         return Distance.from_dict(
             self._post("/distance", _given({"a": ends[0], "b": ends[1], "time_limit": time_limit}))
@@ -174,13 +175,13 @@ class Client:
         qubit_order: QubitOrder = "big",
         time_limit: float | None = None,
     ) -> Mixture:
-        """As `tcount.mix`. For a circuit, the result can draw no further samples."""
+        """Ask the server for `tcount.mix`. For a circuit, the result can draw no further samples."""
         options = {"epsilon": epsilon, "samples": samples, "seed": seed, "qubit_order": qubit_order}
         request, _ = _request({"unitary": unitary, "qasm": qasm, "time_limit": time_limit} | options)
         return Mixture.from_dict(self._post("/mix", request, 60))
 
     def stats(self) -> dict[str, Any]:
-        """The table's layers and the request figures."""
+        """Return the table's layers and the request figures."""
         return self._send("GET", "/stats", None, 0)
 
     def _post(self, route: str, body: dict[str, Any], usual_seconds: float = 5) -> dict[str, Any]:

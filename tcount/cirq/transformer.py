@@ -24,7 +24,7 @@ def optimize_t_count(
     seed: int = 0,
     time_limit: float = math.inf,
 ) -> cirq.Circuit:
-    """`tcount.optimize` as a transformer. The result is equal, phase included, or within `epsilon` as a whole.
+    """Apply `tcount.optimize` to a circuit. The result is equal, phase included, or within `epsilon` as a whole.
 
     Subcircuits stay as they are, and so do operations that have no unitary, have symbols, or carry one of the context's
     `tags_to_ignore`. With the context's `deep`, subcircuits with a unitary are expanded, and the others are optimised

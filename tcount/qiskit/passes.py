@@ -17,7 +17,7 @@ from tcount.results import Objective, Thoroughness
 
 
 class TCountSynthesis(UnitarySynthesisPlugin):  # type: ignore[misc]
-    """`transpile(..., unitary_synthesis_method="tcount")`, for a `UnitaryGate` on one or two qubits.
+    """With `unitary_synthesis_method="tcount"`, `transpile` gives this each `UnitaryGate` on one or two qubits.
 
     `unitary_synthesis_plugin_config` may give `epsilon`, `tolerance` and `time_limit`. Without `epsilon`, or where the
     basis has no T gate to count, a gate that is not Clifford+T becomes exact rotations, for the rest of the pipeline.
@@ -47,7 +47,7 @@ def _rounding_of(matrix: Any) -> float:
 
 
 class TCountOptimization(TransformationPass):  # type: ignore[misc]
-    """`tcount.optimize` as a pass. The result is equal, phase included, or within `epsilon` for the whole circuit.
+    """This is `tcount.optimize` as a pass. The result is equal, phase included, or within `epsilon` as a whole.
 
     Measurements, resets, barriers, delays, control flow and gates with unbound parameters stay as they are. With
     `keep_connectivity`, each CX is on an ordered pair of qubits that had a gate. That is the default after layout.

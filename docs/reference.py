@@ -1,0 +1,79 @@
+"""Write reference.md from the docstrings of the public names: `python docs/reference.py`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import griffe
+
+_DOCS = Path(__file__).parent
+_TOOLKITS = ("qiskit", "cirq", "pytket", "pennylane")
+_OPENING = """# Reference
+
+These are the public names. [Library and command](library.md) shows them in use. `python docs/reference.py` makes this
+page from their docstrings.
+"""
+
+
+def reference() -> str:
+    """Return the page."""
+    package = griffe.load("tcount", search_paths=[_DOCS.parent], allow_inspection=False)
+    public = [package[name] for name in package.exports]
+    errors = [member for member in public if member.target_path.startswith("tcount.errors")]
+    groups = {
+        "Functions": [("tcount", member) for member in public if member.is_function],
+        "Classes": [("tcount", member) for member in public if member.is_class and member not in errors],
+        "Toolkits": [(f"tcount.{own}", package[own][name]) for own in _TOOLKITS for name in package[own].exports],
+    }
+    parts = [_OPENING]
+    for title, members in groups.items():
+        parts += [f"## {title}\n", *(part for module, member in members for part in _entry(module, member))]
+    parts += ["## Errors\n", _table("exception", [(error.name, error.docstring.value) for error in errors])]
+    return "\n".join(parts)
+
+
+def _entry(module: str, member: griffe.Alias) -> Iterator[str]:
+    yield f"### {module}.{member.name}\n"
+    if member.is_function or "__init__" in member.members:
+        yield f"```text\n{_signature(member.name, member if member.is_function else member['__init__'])}\n```\n"
+    for section in member.docstring.parse("google", warnings=False):
+        if section.kind is griffe.DocstringSectionKind.parameters:
+            yield _table("argument", [(own.name, own.description) for own in section.value])
+        else:
+            yield re.sub(r"(?ms)^>>>.*", lambda example: f"```pycon\n{example[0]}\n```", section.value) + "\n"
+    if member.is_class:
+        described = [own for name, own in member.all_members.items() if name[0] != "_" and own.docstring]
+        if rows := [(own.name + "()" * own.is_function, own.docstring.value) for own in described]:
+            yield _table("member", rows)
+
+
+def _signature(name: str, function: griffe.Function) -> str:
+    words = []
+    for parameter in function.parameters:
+        if parameter.kind is griffe.ParameterKind.keyword_only and "*" not in words:
+            words.append("*")
+        if parameter.name != "self":
+            words.append(parameter.name if parameter.default is None else f"{parameter.name}={_default(parameter)}")
+    lines = [f"{name}("]
+    for word in words:
+        if len(lines[-1]) + len(word) > 100:
+            lines[-1:] = lines[-1].rstrip(), " " * len(f"{name}(")
+        lines[-1] += f"{word}, "
+    return "\n".join(lines).removesuffix(", ") + ")"
+
+
+def _default(parameter: griffe.Parameter) -> str:
+    """Return a default, with a constant's value for its name."""
+    default = parameter.default
+    if isinstance(default, griffe.ExprName):
+        return str(parameter.function.modules_collection[default.canonical_path].value)
+    return str(default)
+
+
+def _table(heading: str, rows: list[tuple[str, str]]) -> str:
+    lines = (f"| `{name}` | {' '.join(text.split()).replace('|', '&#124;')} |\n" for name, text in rows)
+    return f"| {heading} | meaning |\n| --- | --- |\n{''.join(lines)}"
+
+
+if __name__ == "__main__":
+    (_DOCS / "reference.md").write_text(reference(), "utf-8")

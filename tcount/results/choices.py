@@ -1,0 +1,12 @@
+"""The values that options and fields can have."""
+
+from typing import Literal
+
+QubitOrder = Literal["big", "little"]
+Form = Literal["gates", "pauli"]
+Order = Literal["t_count", "t_count,cx_count", "t_depth,t_count"]
+Objective = Literal["t_count", "expected_t_count"]
+Thoroughness = Literal["quick", "thorough"]
+GateSet = Literal["clifford+t", "clifford+cs"]
+Guarantee = Literal["optimal", "exact", "approximate"]
+Source = Literal["table", "learned", "search", "approximation"]

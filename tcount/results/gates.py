@@ -1,0 +1,106 @@
+"""Gates and Paulis as the results hold them, and as text."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+
+class Gate(NamedTuple):
+    """A gate stands on some qubits, of which a control comes first."""
+
+    name: str
+    """It is one of h, s, sdg, t, tdg, x, y, z, cx, cs and csdg."""
+    qubits: tuple[int, ...]
+    """Qubits are numbered from 0."""
+
+
+class Rotation(NamedTuple):
+    """A rotation is exp(-sign·iπ/8·P), for a product P of Paulis."""
+
+    paulis: str
+    """It has the letter X, Y or Z for each of the qubits."""
+    qubits: tuple[int, ...]
+    """They are in rising order."""
+    sign: int
+    """It is 1 or -1."""
+
+    def __str__(self) -> str:
+        return "+-"[self.sign < 0] + " ".join(f"{a}{qubit}" for a, qubit in zip(self.paulis, self.qubits, strict=True))
+
+
+class PauliMeasurement(NamedTuple):
+    """This measures sign·P, for a product P of Paulis."""
+
+    paulis: str
+    """It has the letter X, Y or Z for each of the qubits."""
+    qubits: tuple[int, ...]
+    """They are in rising order."""
+    sign: int
+    """It is 1 or -1."""
+    bit: int
+    """This bit, counted through all registers, becomes 0 for the eigenvalue 1, and else 1."""
+
+    def __str__(self) -> str:
+        return f"measure {Rotation(self.paulis, self.qubits, self.sign)} -> {self.bit}"
+
+
+@cache
+def statement_of(gate: Gate) -> str:
+    return f"{gate.name} {','.join(f'q[{qubit}]' for qubit in gate.qubits)};\n"
+
+
+def gates_from(objects: list[dict[str, Any]]) -> tuple[Gate, ...]:
+    return tuple(Gate(gate["name"], tuple(gate["qubits"])) for gate in objects)
+
+
+def qasm_of(gates: tuple[Gate, ...], qubit_count: int = 2) -> str:
+    return qasm2_of("".join(map(statement_of, gates)), qubit_count)
+
+
+def qasm2_of(body: str, qubit_count: int) -> str:
+    return f'OPENQASM 2.0;\ninclude "qelib1.inc";\n{definitions_for(body, "cu1")}qreg q[{qubit_count}];\n{body}'
+
+
+def definitions_for(body: str, phase_gate: str) -> str:
+    """Neither version's library has controlled-S."""
+    if "cs" not in body:
+        return ""
+    used = [pair for pair in (("cs", "pi/2"), ("csdg", "-pi/2")) if f"{pair[0]} " in body]
+    return "".join(f"gate {name} a,b {{ {phase_gate}({angle}) a,b; }}\n" for name, angle in used)
+
+
+def objects_from(gates: tuple[Gate, ...]) -> list[dict[str, Any]]:
+    return [{"name": name, "qubits": [*qubits]} for name, qubits in gates]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WithPauliForm:
+    """With `form="pauli"`, the circuit is also e^(i·pauli_phase) times the rotations and then the Clifford gates."""
+
+    rotations: tuple[Rotation, ...] | None = None
+    """With `form="pauli"`, there is one for each T gate, in time order."""
+    clifford: tuple[Gate, ...] | None = None
+    """These gates follow the rotations."""
+    pauli_phase: float | None = None
+    """This global phase goes with `rotations` and `clifford`."""
+
+    def _fields(self) -> dict[str, Any]:
+        given = {name: value for name, value in vars(self).items() if value is not None or name == "lower_bound"}
+        given.pop("_circuit", None)
+        if self.rotations is not None and self.clifford is not None:
+            given["rotations"] = [turn._asdict() | {"qubits": list(turn.qubits)} for turn in self.rotations]
+            given["clifford"] = objects_from(self.clifford)
+        return given
+
+    @staticmethod
+    def _decoded(response: dict[str, Any]) -> dict[str, Any]:
+        if response.get("rotations") is None:
+            return {}
+        turns = (Rotation(turn["paulis"], tuple(turn["qubits"]), turn["sign"]) for turn in response["rotations"])
+        return {"rotations": tuple(turns), "clifford": gates_from(response["clifford"])}
+
+    @property
+    def pauli_text(self) -> str:
+        """It has a line for each rotation, such as `+X0 Z5`, and one for the Clifford gates."""
+        cliffords = " ".join(f"{name}({','.join(map(str, qubits))})" for name, qubits in self.clifford or ())
+        return "".join(f"{turn}\n" for turn in self.rotations or ()) + f"Clifford: {cliffords or 'none'}"
