@@ -1,10 +1,9 @@
 """The OpenAPI description of routes that read their own bodies."""
 
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel
 
-from tcount.results import GateSet, Order
 from tcount.service.responses import PROBLEM
 from tcount.service.schemas import MATRIX_OR_TEXT, Problem
 
@@ -15,18 +14,8 @@ _REFUSALS = {
     "`not_in_gate_set` or `timed_out`",
     503: "`busy`, with Retry-After, `table_damaged` or `table_unavailable`",
 }
-_OPTIONS = {
-    "qubit_order": {"type": "string", "enum": ["big", "little"]},
-    "tolerance": {"type": "number"},
-    "epsilon": {"type": "number"},
-    "time_limit": {"type": "number"},
-    "samples": {"type": "integer"},
-    "seed": {"type": "integer"},
-    "keep_connectivity": {"type": "boolean"},
-    "minimize": {"type": "string", "enum": list(get_args(Order))},
-    "gate_set": {"type": "string", "enum": list(get_args(GateSet))},
-    "form": {"type": "string", "enum": ["gates", "pauli"]},
-}
+# The other fields are options, which a request with a file gives in its query string.
+_INPUTS = ("unitary", "qasm")
 
 
 def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -42,9 +31,15 @@ def described(request: type[BaseModel], response: type[BaseModel], *, takes_file
     if takes_file:
         content["application/json"]["schema"] = {"anyOf": [schema, *MATRIX_OR_TEXT]}
         content["text/plain"] = {"schema": {"type": "string", "description": "The matrix or circuit file itself."}}
-        names = [name for name in _OPTIONS if name in request.model_fields]
-        extra["parameters"] = [{"name": name, "in": "query", "schema": _OPTIONS[name]} for name in names]
+        options = {name: field for name, field in schema["properties"].items() if name not in _INPUTS}
+        extra["parameters"] = [_parameter(name, field) for name, field in options.items()]
     return {"responses": {200: {"model": response}} | refusals(*_REFUSALS), "openapi_extra": extra}
+
+
+def _parameter(name: str, field: dict[str, Any]) -> dict[str, Any]:
+    """A query string has no null, so of a field that may be one it takes the other type."""
+    own = field.get("anyOf", [field])[0]
+    return {"name": name, "in": "query", "schema": {key: own[key] for key in ("type", "enum") if key in own}}
 
 
 def _inlined(schema: dict[str, Any]) -> dict[str, Any]:

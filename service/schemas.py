@@ -78,13 +78,14 @@ class DistanceRequest(BaseModel):
 _TWO_T_GATES = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; t q[0]; cx q[0],q[1]; t q[0];'
 _WIDE_MATRIX = {"type": "array", "items": {"type": "array", "items": _ENTRY}}
 CircuitOrMatrix = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "string"}, _WIDE_MATRIX]})]
+MatrixOrNone = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "string"}, _WIDE_MATRIX, {"type": "null"}]})]
 
 
 class OptimizeRequest(BaseModel):
     model_config = _requests({"qasm": _TWO_T_GATES})
 
     qasm: str | None = Field(None, description="OpenQASM 2 or 3, `.qc`, `.real` or `.tfc`, on any number of qubits.")
-    unitary: CircuitOrMatrix = Field(None, description="Instead of `qasm`: a matrix on up to six qubits.")
+    unitary: MatrixOrNone = Field(None, description="Instead of `qasm`: a matrix on up to six qubits.")
     qubit_order: QubitOrder = Field("big", description="For a matrix, as in `/synthesize`.")
     epsilon: Epsilon = None
     time_limit: TimeLimit = None

@@ -9,7 +9,7 @@ from tcount.circuits.linear_algebra import ROUNDING
 from tcount.circuits.operations import Body, Power
 from tcount.engine.circuits.angles import gaps_of
 from tcount.engine.circuits.rows import is_free
-from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, OutOfTime
+from tcount.engine.machine.effort import WORK_PER_SECOND, Effort, OutOfTime, threads_for
 from tcount.errors import TimedOut
 from tcount.estimates.extrapolation import Growth, Sample, extrapolated
 from tcount.estimates.folding import folded
@@ -66,7 +66,6 @@ class _Sampler:
         self._options = options
         self._max_gates = max_gates
         self._effort = effort
-        self._searched = Searched()
 
     def size_of(self, body: Body) -> Size:
         try:
@@ -81,7 +80,7 @@ class _Sampler:
         """Compile the short circuit, and each loop at two lengths. All give a rotation the same error."""
         epsilon = self._options.epsilon
         if not loops:
-            return self._sample(body, epsilon, 1), []
+            return self._sample(body, epsilon, self._effort, Searched(), 1), []
         _, rotations, least_angle = self.size_of(body)
         all_rotations = rotations + sum(loop.left_out * loop.size.rotations for loop in loops)
         least_error = max(min(_QUICK_ERROR, _BELOW_ANGLES * least_angle), _LEAST_ERROR)
@@ -89,27 +88,44 @@ class _Sampler:
         def error_for(own: int) -> float | None:
             return own * max(epsilon / all_rotations, least_error) if epsilon and own else epsilon
 
-        waiting = 1 + 2 * len(loops)
-        base = self._sample(body, error_for(rotations), waiting)
-        growths = []
+        wanted = [(body, error_for(rotations))]
+        places = []
         for loop in loops:
-            pair = []
             for count in (loop.sampled, 2 * loop.sampled):
-                waiting -= 1
                 turns = loop.first(count)
                 is_base = len(body) == len(turns) == 1 and _is_same_power(body[0], turns[0])
-                pair.append(base if is_base else self._sample(turns, error_for(count * loop.size.rotations), waiting))
-            growths.append(Growth(pair[0], pair[1], loop.left_out / loop.sampled))
-        return base, growths
+                if not is_base:
+                    wanted.append((turns, error_for(count * loop.size.rotations)))
+                places.append(0 if is_base else len(wanted) - 1)
+        found = self._side_by_side(wanted)
+        pairs = zip(loops, places[::2], places[1::2], strict=True)
+        growths = [Growth(found[short], found[long], loop.left_out / loop.sampled) for loop, short, long in pairs]
+        return found[0], growths
 
-    def _sample(self, body: Body, epsilon: float | None, waiting: int) -> Sample:
+    def _side_by_side(self, wanted: list[tuple[Body, float | None]]) -> list[Sample]:
+        """Compile bodies, each with its error. A thorough search uses every core by itself, so those take turns."""
+        threads = self._effort.threads
+        at_once = 1 if self._options.effort == "thorough" else threads
+        with threads_for(replace(self._effort, threads=at_once)) as (pool, effort):
+            searched = None
+            futures = []
+            for place, (body, epsilon) in enumerate(wanted):
+                searched = Searched(searched)
+                own = replace(effort, threads=threads)
+                futures.append(pool.submit(self._sample, body, epsilon, own, searched, len(wanted) - place))
+            return [future.result() for future in futures]
+
+    def _sample(self, body: Body, epsilon: float | None, effort: Effort, searched: Searched, waiting: int) -> Sample:
         """A thorough search takes all the time that it gets. So it gets only its share among those that are waiting."""
         options = self._options._replace(epsilon=epsilon and min(epsilon, 1.0))
-        effort = share_of(self._effort, 1 / waiting) if options.effort == "thorough" else self._effort
+        effort = share_of(effort, 1 / waiting) if options.effort == "thorough" else effort
         pairs = () if options.keep_connectivity else None
         circuit = replace(self._circuit, operations=body)
         work = WORK_PER_SECOND * options.seconds
-        _, after, rotations = compiled(circuit, options, pairs, self._max_gates, effort, work, self._searched)
+        try:
+            _, after, rotations = compiled(circuit, options, pairs, self._max_gates, effort, work, searched)
+        finally:
+            searched.end()
         return Sample(resources_of(after), after.slopes, options.epsilon or 0.0, rotations)
 
 

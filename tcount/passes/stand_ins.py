@@ -1,5 +1,6 @@
 """Letting a few approximations stand in for many alike. The circuit is then wrong, but its counts are nearly right."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -10,14 +11,28 @@ _HEAVY = 0.02
 
 
 class Searched:
-    """The errors with which an estimate's samples have searched, so that the next sample can take the same gates."""
+    """The errors with which an estimate's samples have searched, so that the next sample can take the same gates.
 
-    def __init__(self) -> None:
-        self._errors: dict[Hashable, float] = {}
-        self.results: dict[tuple[Hashable, float], Any] = {}
+    Samples may be compiled side by side. Each searches only once the one before has ended, so threads change nothing.
+    """
+
+    def __init__(self, before: "Searched | None" = None) -> None:
+        self._before = before
+        self._has_ended = threading.Event()
+        self._errors: dict[Hashable, float] = before._errors if before else {}
+        self.results: dict[tuple[Hashable, float], Any] = before.results if before else {}
+
+    def end(self) -> None:
+        self._wait_for_turn()
+        self._has_ended.set()
+
+    def _wait_for_turn(self) -> None:
+        if self._before:
+            self._before._has_ended.wait()
 
     def error_for(self, key: Hashable, error: float) -> float:
         """Return the error of an earlier search for the same thing, if that is within a bit of this one."""
+        self._wait_for_turn()
         if not error / 2 <= self._errors.get(key, 0.0) <= 2 * error:
             self._errors[key] = error
         return self._errors[key]

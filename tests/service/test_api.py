@@ -55,7 +55,7 @@ def test_options_come_from_the_query_string(server):
 def test_every_example_in_the_openapi_document_works(server):
     paths = server.http.get("/openapi.json").json()["paths"]
     posts = {path: methods["post"] for path, methods in paths.items() if "post" in methods}
-    assert len(posts) == 6
+    assert len(posts) == 8
     for path, post in posts.items():
         answer = server.http.post(path, json=post["requestBody"]["content"]["application/json"]["example"])
         assert answer.status_code == 200

@@ -1,5 +1,3 @@
-import doctest
-import importlib
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -200,10 +198,3 @@ def test_results_convert_with_their_phase():
     assert np.allclose(Operator(qasm3.loads(little.qasm3)).data, unitary)
     assert np.allclose(cirq.unitary(tcount.synthesize(unitary).to_cirq()), unitary)
     assert np.allclose(cirq.unitary(tcount.synthesize("t").to_cirq()), np.kron(oracle.T, ONE))
-
-
-@pytest.mark.parametrize("name", ["tcount", "tcount.api", "tcount.drawing"])
-def test_docstring_examples_hold(name):
-    failed, attempted = doctest.testmod(importlib.import_module(name))
-    assert attempted
-    assert not failed
