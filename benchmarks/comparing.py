@@ -23,7 +23,7 @@ def run(options: Namespace) -> None:
             plain, with_ancillas = (tcount.optimize(path, ancillas=budget) for budget in (0, 128))
         except tcount.Unreadable:
             continue
-        cells = []
+        cells = list[str]()
         for result in (plain, with_ancillas):
             seconds, found = timed(tcount.compare, path, result)
             cells += found.verdict, duration(seconds)

@@ -21,8 +21,11 @@ from tcount.jobs.compilers import announce_compiling
 from tcount.lifetime import end_soon, end_with_parent
 from tcount.service.gateway import Gateway
 from tcount.service.responses import PROBLEM
-from tcount.service.routes import add_page, add_status_routes, add_work_routes
+from tcount.service.routes import add_work_routes
 from tcount.service.settings import ServiceSettings
+from tcount.service.status import add_status_routes
+from tcount.service.ui.files import add_files
+from tcount.service.ui.routes import add_page_routes
 from tcount.service.work import Work
 
 # A lookup gives up the GIL a few times, and waits this long for it each time while another thread runs Python.
@@ -62,7 +65,8 @@ def create_app() -> Gateway:
     )
     add_work_routes(app, work)
     add_status_routes(app, work)
-    add_page(app)
+    add_page_routes(app, work)
+    add_files(app)
     return Gateway(app, settings, app.routes)
 
 

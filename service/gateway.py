@@ -2,7 +2,6 @@
 
 import base64
 import hmac
-import logging
 import sys
 import time
 from collections.abc import Iterable
@@ -15,23 +14,25 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.routing import BaseRoute, Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tcount.errors import TCountError, Unauthorized
+from tcount.errors import Unauthorized
 from tcount.service import metrics
 from tcount.service.lockstep import Gathered
-from tcount.service.responses import problem_response
+from tcount.service.responses import as_refusal, problem_response
 from tcount.service.settings import ServiceSettings
 
 _OPEN_PATHS = ("/", "/health")
 _OPEN_FOLDER = "/page/"
+_JOBS = {f"/{job}": job for job in metrics.JOBS if job != "batch"} | {"/synthesize/batch": "batch"}
+_JOBS |= {f"/ui/{job}": job for job in ("synthesize", "optimize", "estimate", "compare", "mix")}
+# The page asks these by itself, and so they count for nothing.
+_PROBES = ("/ui/inspect", "/ui/open", "/ui/stats")
 _CLIENT_LEFT = 499
 # In a pipe, a longer write could be cut by another worker's.
 _ATOMIC_BYTES = 4096
 
-_log = logging.getLogger("tcount")
-
 
 class Gateway:
-    """Routes leave a word for the log in `scope["outcome"]`."""
+    """Routes leave a word for the log in `scope["outcome"]`. One that sends its own refusal leaves `scope["code"]`."""
 
     def __init__(self, app: ASGIApp, settings: ServiceSettings, routes: Iterable[BaseRoute]) -> None:
         self._app, self._prefix = app, settings.prefix.rstrip("/")
@@ -50,8 +51,7 @@ class Gateway:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                seconds = time.perf_counter() - start if scope["method"] == "POST" else None
-                metrics.count_request(path if path in self._routes else "other", status, seconds)
+                metrics.count_request(path if path in self._routes else "other", status)
             await send(message)
 
         try:
@@ -63,21 +63,32 @@ class Gateway:
             else:
                 await self._app(scope, receive, watched)
         except ClientDisconnect:
-            pass
-        except Exception as error:
-            if not isinstance(error, TCountError):
-                _log.exception("A request failed")
-                error = TCountError("The server failed. Its log has the cause.")
-            scope["outcome"] = error.code
-            metrics.count_error(error.code)
+            status = _CLIENT_LEFT
+        except Exception as fault:
+            error = as_refusal(fault)
+            scope["code"] = error.code
             response = problem_response(error)
             if isinstance(error, Unauthorized) and path in ("/docs", "/openapi.json"):
                 response.headers["WWW-Authenticate"] = 'Basic realm="tcount"'  # So that a browser asks for the key.
             await response(scope, receive, watched)
         finally:
+            seconds = time.perf_counter() - start
+            if path not in _PROBES:
+                _count(scope, status, seconds)
             if self._access_log:
-                self._access_log.add((scope, status, time.perf_counter() - start))
+                self._access_log.add((scope, status, seconds))
         return None
+
+
+def _count(scope: Scope, status: int, seconds: float) -> None:
+    code = scope.get("code")
+    if code:
+        metrics.count_error(code)
+    if scope["method"] == "POST" and (job := _JOBS.get(scope["path"])):
+        if status == _CLIENT_LEFT:
+            metrics.count_job(job, metrics.CANCELLED)
+        else:
+            metrics.count_job(job, code or metrics.ANSWERED, seconds)
 
 
 def _authorize(scope: Scope, key: bytes) -> None:
@@ -103,7 +114,8 @@ def _described(client: str, method: str, path: bytes) -> str:
 def _line(scope: Scope, status: int, seconds: float) -> str:
     client = scope["client"][0][:45] if scope.get("client") else "-"
     request = _described(client, scope["method"], scope["raw_path"][:200])
-    return f"{_timestamp(int(time.time()))} {request} {status} {scope.get('outcome', '-')} {1000 * seconds:.1f}ms\n"
+    outcome = scope.get("code") or scope.get("outcome", "-")
+    return f"{_timestamp(int(time.time()))} {request} {status} {outcome} {1000 * seconds:.1f}ms\n"
 
 
 def _write_lines(requests: list[tuple[Scope, int, float]]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter as Tally
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -9,15 +10,22 @@ from prometheus_client import REGISTRY, CollectorRegistry, Counter, Histogram, g
 
 from tcount.service.lockstep import Gathered
 
+JOBS = ("synthesize", "batch", "distance", "optimize", "estimate", "compare", "mix", "read")
+# A job that has neither of these outcomes has the code of its refusal.
+ANSWERED = "answered"
+CANCELLED = "cancelled"
+
 _BUCKETS = [round(base * 10.0**power, 6) for power in range(-4, 2) for base in (1, 1.5, 2, 3, 5, 7)]
 _REQUESTS = Counter("tcount_requests", "HTTP requests.", ["route", "status"])
 _RESULTS = Counter("tcount_results", "Circuits returned, by where they came from.", ["source"])
 _ERRORS = Counter("tcount_errors", "Problem objects returned, by code.", ["code"])
-_LATENCY = Histogram("tcount_request_seconds", "The time to answer a POST request.", buckets=_BUCKETS)
+_LATENCY = Histogram("tcount_request_seconds", "The time to answer or refuse a job.", buckets=_BUCKETS)
+_JOBS = Counter("tcount_jobs", "Jobs that users have asked for, by how they ended.", ["job", "outcome"])
+_JOB_LATENCY = Histogram("tcount_job_seconds", "The time of the jobs that were answered.", ["job"], buckets=_BUCKETS)
 
 
 @cache
-def _series(metric: Counter, *labels: object) -> Counter:
+def _series(metric: Counter | Histogram, *labels: object) -> Any:
     return metric.labels(*labels)
 
 
@@ -26,18 +34,24 @@ def _increase(counts: list[tuple[Any, ...]]) -> None:
         _series(*series).inc(times)
 
 
-def _observe(latencies: list[float]) -> None:
-    for seconds in latencies:
+def _observe(latencies: list[tuple[str, str, float]]) -> None:
+    for job, outcome, seconds in latencies:
         _LATENCY.observe(seconds)
+        if outcome == ANSWERED:
+            _series(_JOB_LATENCY, job).observe(seconds)
 
 
 _counts, _latencies = Gathered(_increase), Gathered(_observe)
 
 
-def count_request(route: str, status: int, seconds: float | None) -> None:
+def count_request(route: str, status: int) -> None:
     _counts.add((_REQUESTS, route, status))
+
+
+def count_job(job: str, outcome: str, seconds: float | None = None) -> None:
+    _counts.add((_JOBS, job, outcome))
     if seconds is not None:
-        _latencies.add(seconds)
+        _latencies.add((job, outcome, seconds))
 
 
 def count_result(source: str) -> None:
@@ -55,18 +69,37 @@ def exposition() -> bytes:
 def summary() -> dict[str, Any]:
     sources: Tally[str] = Tally(dict.fromkeys(("table", "learned", "search", "approximation"), 0))
     errors: Tally[str] = Tally()
-    total, buckets = 0, []
+    outcomes = {job: Tally[str]() for job in JOBS}
+    buckets = defaultdict[str | None, list[tuple[float, float]]](list)
     for name, labels, value, *_ in (sample for metric in _registry().collect() for sample in metric.samples):
-        if name == "tcount_requests_total":
-            total += int(value)
+        if name == "tcount_jobs_total":
+            outcomes[labels["job"]][labels["outcome"]] += int(value)
         elif name == "tcount_results_total":
             sources[labels["source"]] += int(value)
         elif name == "tcount_errors_total":
             errors[labels["code"]] += int(value)
-        elif name == "tcount_request_seconds_bucket":
-            buckets.append((float(labels["le"]), value))
-    latency = {f"p{percent}": _quantile(sorted(buckets), percent / 100) for percent in (50, 90, 99)}
-    return {"total": total, "by_source": dict(sources), "by_error": dict(errors), "latency_ms": latency}
+        elif name in ("tcount_request_seconds_bucket", "tcount_job_seconds_bucket"):
+            buckets[labels.get("job")].append((float(labels["le"]), value))
+    return {
+        "total": sum(own.total() for own in outcomes.values()),
+        "by_source": dict(sources),
+        "by_error": dict(errors),
+        "latency_ms": _percentiles(buckets[None]),
+        "by_job": {job: _job_summary(outcomes[job], buckets[job]) for job in JOBS},
+    }
+
+
+def _job_summary(outcomes: Tally[str], buckets: list[tuple[float, float]]) -> dict[str, Any]:
+    return {
+        ANSWERED: outcomes[ANSWERED],
+        CANCELLED: outcomes[CANCELLED],
+        "refused": {code: count for code, count in outcomes.items() if code not in (ANSWERED, CANCELLED)},
+        "latency_ms": _percentiles(buckets),
+    }
+
+
+def _percentiles(buckets: list[tuple[float, float]]) -> dict[str, float | None]:
+    return {f"p{percent}": _quantile(sorted(buckets), percent / 100) for percent in (50, 90, 99)}
 
 
 def _registry() -> CollectorRegistry:

@@ -7,11 +7,13 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import TypeVar
 
 from starlette.requests import ClientDisconnect, Request
 
 from tcount.errors import Busy, TimedOut
+from tcount.progress import announce
 
 R = TypeVar("R")
 
@@ -26,10 +28,14 @@ def _give_way() -> None:
 
 
 class Pool:
-    def __init__(self, name: str, threads: int, queue: int, *, gives_way: bool = False) -> None:
-        """Work that mostly holds the GIL should not give way: the loop would only wait for it the longer."""
+    def __init__(self, name: str, threads: int, queue: int, stage: str, *, gives_way: bool = False) -> None:
+        """A watcher is told the `stage` when its work starts.
+
+        Work that mostly holds the GIL should not give way: the loop would only wait for it the longer.
+        """
         self._executor = ThreadPoolExecutor(threads, name, _give_way if gives_way else None)
         self._name, self._room = name, threads + queue
+        self._stage = stage
         self._stops: set[threading.Event] = set()
         self._closing = False
 
@@ -39,7 +45,8 @@ class Pool:
             raise Busy(f"The {self._name} queue is full, or the server is shutting down. Try again shortly.")
         stop = threading.Event()
         self._stops.add(stop)
-        job = self._executor.submit(work, stop)
+        announce("waiting in the queue")
+        job = self._executor.submit(copy_context().run, self._announced, work, stop)
         done, gone = asyncio.wrap_future(job), asyncio.ensure_future(request.receive())
         try:
             await asyncio.wait((done, gone), return_when=asyncio.FIRST_COMPLETED)
@@ -57,6 +64,10 @@ class Pool:
             stop.set()
             gone.cancel()
             self._stops.discard(stop)
+
+    def _announced(self, work: Callable[[threading.Event], R], stop: threading.Event) -> R:
+        announce(self._stage)
+        return work(stop)
 
     def hurry(self) -> None:
         """Take no more work, and have all that is under way answer with what it has."""

@@ -1,5 +1,6 @@
 """JSON responses, and the one place where errors become statuses."""
 
+import logging
 from functools import cache
 from typing import Any
 
@@ -14,6 +15,8 @@ _HEADERS: dict[type[TCountError], dict[str, str]] = {
     Busy: {"Retry-After": "1"},
     Unauthorized: {"WWW-Authenticate": 'Bearer realm="tcount"'},
 }
+
+_log = logging.getLogger("tcount")
 
 
 def json_response(content: Any) -> Response:
@@ -30,6 +33,14 @@ def result_json(result: Result) -> bytes:
     """`result.to_dict()` as JSON, without an object for each gate."""
     gates = b",".join(map(_gate_json, result.gates))
     return to_json(response_of(result, [])).replace(b'"gates":[]', b'"gates":[%b]' % gates, 1)
+
+
+def as_refusal(error: Exception) -> TCountError:
+    """Return what a client is told of an error. One that is no refusal is a bug, and is logged."""
+    if isinstance(error, TCountError):
+        return error
+    _log.error("A request failed", exc_info=error)
+    return TCountError("The server failed. Its log has the cause.")
 
 
 def problem_json(error: TCountError) -> bytes:

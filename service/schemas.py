@@ -277,11 +277,19 @@ class TableStats(BaseModel):
     learned: int = Field(description="Results kept from searches.")
 
 
+class JobStats(BaseModel):
+    answered: int
+    cancelled: int = Field(description="The client left before the answer.")
+    refused: dict[str, int] = Field(description="By code.")
+    latency_ms: dict[str, float | None] = Field(description="p50, p90 and p99 of those that were answered.")
+
+
 class RequestStats(BaseModel):
-    total: int
+    total: int = Field(description="The jobs that users have asked for.")
+    by_job: dict[str, JobStats]
     by_source: dict[str, int]
     by_error: dict[str, int]
-    latency_ms: dict[str, float | None] = Field(description="p50, p90 and p99 of POST requests, from a histogram.")
+    latency_ms: dict[str, float | None] = Field(description="p50, p90 and p99 of jobs, from a histogram.")
 
 
 class Stats(BaseModel):

@@ -14,12 +14,13 @@ from tcount.errors import Busy, InvalidRequest, TCountError, TimedOut, TooLarge
 from tcount.jobs import comparison, estimation, mixing, optimization, synthesis
 from tcount.jobs.compilers import StillCompiling
 from tcount.jobs.distance import End, distance_between, read_end
+from tcount.jobs.inspection import Inspection, inspected
 from tcount.jobs.options import DEFAULT_COMPARISON_SECONDS, DEFAULT_TIME_LIMIT, Options
 from tcount.jobs.resources import Resources
 from tcount.jobs.synthesis import Pending
 from tcount.jobs.targets import Target, read_either
 from tcount.jobs.warming import CIRCUITS, SEARCH
-from tcount.results import Comparison, Distance, Estimate, Mixture, Optimized, Result
+from tcount.results import Comparison, Distance, Estimate, Result
 from tcount.service.bodies import validate
 from tcount.service.lockstep import Lockstep
 from tcount.service.pools import Pool
@@ -37,6 +38,9 @@ from tcount.service.settings import ServiceSettings
 from tcount.service.startup import StartUp
 
 R = TypeVar("R")
+B = TypeVar("B")
+Finish = Callable[[Resources, B, threading.Event], R]
+"""It makes the answer to a request that has been read. The API and the page want different ones."""
 
 _READERS, _WAITING_READS, _TURN = 2, 256, 0.1
 _WAITING_FOR_KERNELS = 64
@@ -62,10 +66,10 @@ class Work:
         self.settings = settings
         self.resources = Resources(settings, waits=False)
         self.start_up = StartUp(self.resources)
-        self.reading = Pool("reading", _READERS, _WAITING_READS)
-        self.long_reading = Pool("long reading", settings.searches, settings.queue)
-        self.searching = Pool("search", settings.searches, settings.queue, gives_way=True)
-        self.compiling = Pool("compiling", _WAITING_FOR_KERNELS, 0)
+        self.reading = Pool("reading", _READERS, _WAITING_READS, "reading")
+        self.long_reading = Pool("long reading", settings.searches, settings.queue, "reading")
+        self.searching = Pool("search", settings.searches, settings.queue, "working", gives_way=True)
+        self.compiling = Pool("compiling", _WAITING_FOR_KERNELS, 0, "compiling its kernels, once")
         self.pools = self.reading, self.long_reading, self.searching, self.compiling
         self._lockstep = Lockstep()
 
@@ -144,10 +148,10 @@ class Work:
         a, b = await self._read(request, lambda stop: (end("a", asked.a, stop), end("b", asked.b, stop)))
         return await self.searching.run(request, lambda stop: distance_between(self.resources, a, b, seconds, stop))
 
-    async def optimize(self, request: Request, asked: OptimizeRequest) -> Optimized:
+    async def optimize(self, request: Request, asked: OptimizeRequest, finish: Finish[optimization.Request, R]) -> R:
         begin = partial(optimization.begin, self.resources, _circuit_in(asked), self._circuit_options(asked))
         begun = await self._read(request, begin)
-        return await self.searching.run(request, partial(optimization.finish, self.resources, begun))
+        return await self.searching.run(request, partial(finish, self.resources, begun))
 
     async def estimate(self, request: Request, asked: EstimateRequest) -> Estimate:
         options = self._circuit_options(asked)._replace(repeat=asked.repeat)
@@ -160,16 +164,19 @@ class Work:
         begun = await self._read(request, partial(comparison.begin, self.settings, asked.a, asked.b, options))
         return await self.searching.run(request, partial(comparison.finish, begun))
 
-    async def mix(self, request: Request, asked: MixRequest) -> Mixture:
+    async def mix(self, request: Request, asked: MixRequest, finish: Finish[mixing.Begun, R]) -> R:
         self.start_up.check()
         seconds = self._seconds(asked.time_limit, self.settings.max_time_limit)
         options = Options(asked.qubit_order, None, asked.epsilon, seconds, samples=asked.samples, seed=asked.seed)
         begun = await self._read(request, partial(mixing.begin, self.resources, asked.unitary, asked.qasm, options))
-        return await self.searching.run(request, partial(mixing.finish, self.resources, begun))
+        return await self.searching.run(request, partial(finish, self.resources, begun))
 
     async def read(self, request: Request, asked: InputRequest) -> Target:
         read = partial(read_either, asked.unitary, asked.qasm, Options(asked.qubit_order), self.settings)
         return await self._read(request, read)
+
+    async def inspect(self, request: Request, text: str) -> Inspection:
+        return await self._read(request, partial(inspected, text, self.settings, self.settings.max_time_limit))
 
     async def _read(self, request: Request, read: Callable[[threading.Event], R]) -> R:
         """What takes long starts again in a queue of its own, so that it cannot hold up what does not."""

@@ -1,91 +1,91 @@
-import { ask } from "./api.js";
-import { button, byId } from "./dom.js";
-import { EXAMPLES } from "./examples.js";
-import { showCircuit, showMatrix, showOptimized } from "./result.js";
-import { refreshStats } from "./stats.js";
+// The page's start: connecting the controls, and putting back the work that the history or a link holds.
 
-let running = null;
-
-// Text that is no number goes as it is, so that the server says what is wrong with it.
-function option(id) {
-  const text = byId(id).value.trim();
-  return text === "" ? undefined : Number.isFinite(+text) ? +text : text;
-}
-
-function setStatus(text, busy = false) {
-  Object.assign(byId("status"), { textContent: text, hidden: !text });
-  byId("cancel").hidden = !busy;
-}
-
-async function answer(signal) {
-  const text = byId("input").value, input = { unitary: text, qubit_order: byId("order").value };
-  const effort = { epsilon: option("epsilon"), time_limit: option("time-limit") };
-  try {
-    showMatrix((await ask("read", input, signal)).unitary);
-  } catch (problem) {
-    // A circuit that can be read but has no 4×4 matrix is a job for the optimiser.
-    if (problem.code !== "invalid_request" || !/\b(qreg|qubit)\b.*;/s.test(text)) throw problem;
-    const request = { qasm: text, ...effort };
-    return showOptimized(await ask("optimize", request, signal), request);
-  }
-  const costs = { [option("costs") === "clifford+cs" ? "gate_set" : "minimize"]: option("costs") };
-  const request = { ...input, tolerance: option("tolerance"), ...effort, ...costs };
-  showCircuit(await ask("synthesize", request, signal), request);
-}
-
-async function run() {
-  running?.abort();
-  const { signal } = (running = new AbortController());
-  for (const id of ["error", "result", "understood"]) byId(id).hidden = true;
-  setStatus("Working…", true);
-  try {
-    await answer(signal);
-  } catch (problem) {
-    if (signal.aborted) return;
-    byId("error-title").textContent = problem.title;
-    byId("error-detail").textContent = problem.detail;
-    byId("approximate").hidden = !["not_clifford_t", "needs_ancilla"].includes(problem.code);
-    byId("error").hidden = false;
-  }
-  setStatus("");
-  byId(byId("error").hidden ? "result" : "error").scrollIntoView({ block: "nearest" });
-}
-
-function runWith(input, epsilon) {
-  byId("input").value = input;
-  byId("epsilon").value = epsilon;
-  run();
-}
+import { showStatus } from "./answers/entry.js";
+import { button, byId } from "./common/dom.js";
+import { onNewKey } from "./common/key.js";
+import { EXAMPLES } from "./form/examples.js";
+import { currentWork, inspectQuietly, onWorkEdited } from "./form/form.js";
+import { onFileChosen } from "./form/text.js";
+import * as jobs from "./jobs.js";
+import { adopt, currentEntry, moveTo, moveToView } from "./memory/history.js";
+import { TOO_LARGE, WORK, workIn } from "./memory/link.js";
+import { onCancel } from "./progress.js";
+import { watchStats } from "./stats.js";
 
 function showView() {
-  const view = location.hash === "#stats" ? "stats" : "synthesize";
-  for (const name of ["synthesize", "stats"]) byId(`${name}-view`).hidden = name !== view;
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${view}` ? "page" : null;
-  if (view === "stats") refreshStats();
+  const { view } = currentEntry();
+  for (const link of document.querySelectorAll("nav a[data-view]")) {
+    link.ariaCurrent = link.dataset.view === view ? "page" : null;
+    byId(`${link.dataset.view}-view`).hidden = link.dataset.view !== view;
+  }
+  watchStats(view === "stats");
 }
 
-function onSubmit(id, action) {
-  byId(id).addEventListener("submit", (event) => {
-    event.preventDefault();
-    action();
-  });
-}
-
-byId("examples").append(...EXAMPLES.map(([name, input, epsilon = ""]) => button(name, () => runWith(input, epsilon))));
-byId("approximate").addEventListener("click", () => runWith(byId("input").value, "0.001"));
-byId("cancel").addEventListener("click", () => {
-  running.abort();
-  setStatus("Cancelled.");
-});
-byId("form").addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) byId("form").requestSubmit();
-});
-onSubmit("form", run);
-onSubmit("key-form", () => {
-  byId("key-form").hidden = true;
-  if (byId("input").value) run();
+// An address that was typed or followed has no entry yet.
+async function openAddress() {
+  const fragment = location.hash;
+  const view = fragment === "#stats" ? "stats" : "compile";
+  moveTo({ view, work: currentWork(), isDraft: true }, { replaces: true });
   showView();
-});
-addEventListener("hashchange", showView);
-setInterval(() => !document.hidden && !byId("stats-view").hidden && refreshStats(), 2000);
-showView();
+  jobs.restore();
+  if (fragment === TOO_LARGE) showStatus("The input was too large for a link. Ask for the file, and open it here.");
+  if (!fragment.startsWith(WORK)) return;
+  const work = await workIn(fragment);
+  if (work) jobs.runLink(work);
+  else showStatus("This link is damaged, or was cut short.");
+}
+
+function arrive(state) {
+  if (!state?.work) return openAddress();
+  if (adopt(state)) jobs.restore();
+  showView();
+}
+
+function goToView(view) {
+  jobs.save();
+  moveToView(view);
+  showView();
+}
+
+function connectForm() {
+  byId("examples").append(...EXAMPLES.map(([name, work]) => button(name, () => jobs.runExample(work))));
+  byId("undo").addEventListener("click", () => {
+    jobs.undo();
+    byId("input").focus();
+  });
+  byId("form").addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    byId("form").requestSubmit();
+  });
+  byId("form").addEventListener("submit", (event) => {
+    event.preventDefault();
+    jobs.run();
+  });
+  onWorkEdited(jobs.saveSoon);
+  onFileChosen((file) => {
+    goToView("compile");
+    jobs.openFile(file);
+  });
+  onCancel(jobs.cancelled);
+}
+
+function connectWindow() {
+  for (const link of document.querySelectorAll("nav a[data-view]")) {
+    link.addEventListener("click", (event) => {
+      event.preventDefault();
+      goToView(link.dataset.view);
+    });
+  }
+  onNewKey(() => {
+    inspectQuietly();
+    if (currentEntry().outcome?.problem && currentWork().text) jobs.run();
+    showView();
+  });
+  addEventListener("popstate", ({ state }) => arrive(state));
+  addEventListener("beforeunload", jobs.save);
+}
+
+connectForm();
+connectWindow();
+arrive(history.state);

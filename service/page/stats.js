@@ -1,44 +1,108 @@
-// The second view: the table's layers, and the request figures as they change.
+// The second view: the users' jobs as they come, and the table's layers.
 
-import { ask } from "./api.js";
-import { byId, count, html, showFigures, svg } from "./dom.js";
+import { SOURCES, inPlainWords } from "./answers/wording.js";
+import { Problem, ask } from "./common/api.js";
+import { byId, figures, fill, hint, html, scroller, svg, table } from "./common/dom.js";
+import { count, duration, sum } from "./common/numbers.js";
+import { bars } from "./drawing/bars.js";
 
+const INTERVAL = 2000;
 const SAMPLES = 60;
-const history = [];
+const JOBS = {
+  synthesize: "Two-qubit circuits",
+  batch: "Batches of them",
+  optimize: "Whole circuits",
+  estimate: "Estimates",
+  mix: "Mixtures",
+  compare: "Comparisons",
+  distance: "Distances",
+  read: "Matrices read",
+};
 
-function showBars(holder, entries, scale) {
-  const most = Math.max(...entries.map(([, value]) => scale(value)), 1);
-  holder.replaceChildren(...entries.flatMap(([name, value]) => {
-    const bar = html("div", { class: "bar" });
-    bar.style.width = `${(100 * scale(value)) / most}%`;
-    return [html("span", {}, String(name)), html("div", {}, bar), html("span", { class: "amount" }, count(value))];
-  }));
-}
+let samples = [];
+let timer = null;
 
-function showRate(answered) {
-  history.push([performance.now() / 1000, answered]);
-  history.splice(0, history.length - SAMPLES - 1);
-  const rates = history.slice(1).map(([time, total], n) => Math.max(total - history[n][1], 0) / (time - history[n][0]));
+const refusedOf = (job) => sum(Object.values(job.refused));
+
+// A sample after a long pause starts the line anew, so that it spans what it says.
+function rateChart(answered) {
+  const time = performance.now();
+  if (time - samples.at(-1)?.time > 5 * INTERVAL) samples = [];
+  samples = [...samples.slice(-SAMPLES), { time, answered }];
+  const rateBetween = (first, second) => (1000 * Math.max(second.answered - first.answered, 0)) / (second.time - first.time);
+  const rates = samples.slice(1).map((sample, place) => rateBetween(samples[place], sample));
   const peak = Math.max(...rates, 0);
-  const points = rates.map((rate, n) => `${SAMPLES - rates.length + n + 1},${39 - (38 * rate) / (peak || 1)}`).join(" ");
-  const frame = { viewBox: `0 0 ${SAMPLES} 40`, preserveAspectRatio: "none", "aria-hidden": true };
-  byId("rate").replaceChildren(
-    svg("svg", frame, svg("polyline", { points })),
-    html("p", { class: "hint" }, `Now ${(rates.at(-1) ?? 0).toFixed(1)}, peak ${peak.toFixed(1)}`));
+  const points = rates.map((rate, place) => `${SAMPLES - rates.length + place + 1},${39 - (38 * rate) / (peak || 1)}`);
+  const frame = { class: "rate", viewBox: `0 0 ${SAMPLES} 40`, preserveAspectRatio: "none", "aria-hidden": true };
+  return [
+    svg("svg", frame, svg("polyline", { points: points.join(" ") })),
+    hint(`Now ${count(rates.at(-1) ?? 0)}, and at most ${count(peak)}.`),
+  ];
 }
 
-export async function refreshStats() {
-  try {
-    const { table, requests } = await ask("stats");
-    const sum = (values) => values.reduce((a, b) => a + b, 0);
-    byId("table-facts").textContent = `${count(sum(table.layers))} classes in ${(table.bytes / 1e6).toFixed(1)} MB, ` +
-      `on a logarithmic scale. Results learned from searches: ${count(table.learned)}.`;
-    showBars(byId("layers"), [...table.layers.entries()], (classes) => Math.log10(classes) + 0.2);
-    const latency = Object.entries(requests.latency_ms).map(([name, ms]) => [`${name}, ms`, ms?.toFixed(1) ?? "–"]);
-    showFigures(byId("latency"), { Requests: count(requests.total), ...Object.fromEntries(latency) });
-    showBars(byId("outcomes"), Object.entries({ ...requests.by_source, ...requests.by_error }), (value) => value);
-    showRate(sum(Object.values(requests.by_source)));
-  } catch (problem) {
-    byId("table-facts").textContent = problem.detail;
+function refusalsByCause(jobs) {
+  const causes = new Map();
+  for (const [code, times] of jobs.flatMap((job) => Object.entries(job.refused))) {
+    causes.set(code, (causes.get(code) ?? 0) + times);
   }
+  return [...causes].sort(([, first], [, second]) => second - first);
+}
+
+function jobTable(byJob) {
+  const row = ([name, job]) => [
+    JOBS[name], ...[job.answered, refusedOf(job), job.cancelled].map(count),
+    duration(job.latency_ms.p50), duration(job.latency_ms.p99),
+  ];
+  const rows = Object.keys(JOBS).map((name) => row([name, byJob[name]]));
+  return table(["Kind", "Answered", "Refused", "Cancelled", "Median", "p99"], rows, { id: "job-table" });
+}
+
+// The box stays from one refresh to the next, and so keeps its focus and its scrolling.
+const [totals, tableBox, charts] = [html("div"), scroller("Jobs by kind"), html("div", { class: "stack" })];
+byId("jobs").append(totals, tableBox, charts);
+
+function showJobs({ total, by_job: byJob, by_source: bySource }) {
+  const jobs = Object.values(byJob);
+  const answered = sum(jobs.map((job) => job.answered));
+  const causes = refusalsByCause(jobs);
+  fill(totals, figures({
+    Jobs: count(total),
+    Answered: count(answered),
+    Refused: count(sum(jobs.map(refusedOf))),
+    Cancelled: count(sum(jobs.map((job) => job.cancelled))),
+  }, { id: "totals" }));
+  fill(tableBox, jobTable(byJob));
+  fill(charts,
+    hint("The times are of answered jobs, with their wait in the queue, and are read from a histogram."),
+    html("h3", {}, "Answers a second, over the last two minutes"), rateChart(answered),
+    causes.length > 0 && [html("h3", {}, "Refusals, by their code"), bars(causes)],
+    html("h3", {}, "Two-qubit circuits, by where they came from"),
+    bars(Object.entries(bySource).map(([source, times]) => [SOURCES[source], times])));
+}
+
+function showLayers({ layers, bytes, learned }) {
+  fill(byId("layers"),
+    hint(`${count(sum(layers))} classes in ${count(bytes / 1e6)} MB, on a logarithmic scale. `,
+      `Results learned from searches: ${count(learned)}.`),
+    bars([...layers.entries()], (classes) => Math.log10(classes) + 0.2));
+}
+
+async function refresh() {
+  if (document.hidden || !byId("key-form").hidden) return;
+  try {
+    const stats = await ask("stats");
+    showJobs(stats.requests);
+    showLayers(stats.table);
+    fill(byId("stats-problem"));
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    fill(byId("stats-problem"), `These figures are not up to date. ${inPlainWords(error.detail)}`);
+  }
+}
+
+export function watchStats(isShown) {
+  clearInterval(timer);
+  if (!isShown) return;
+  timer = setInterval(refresh, INTERVAL);
+  refresh();
 }

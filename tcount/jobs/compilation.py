@@ -18,7 +18,6 @@ from tcount.passes.drafts import Draft, optimized
 from tcount.passes.resources import resources_of
 from tcount.passes.row_circuit import RowCircuit
 from tcount.passes.stand_ins import Searched
-from tcount.results import Counts
 
 # Estimates of approximations do not say which will be cheaper if they are within this factor, and so many T gates.
 _TOO_CLOSE = 1.25
@@ -28,7 +27,8 @@ _FINISHING = 2
 
 
 class Compiled(NamedTuple):
-    before: Counts
+    before: RowCircuit
+    """The input, once it is lowered."""
     after: RowCircuit
     rotations: int
     """For an estimate, how many were left to approximate."""
@@ -48,7 +48,7 @@ def compiled(
     An estimate passes `searched`, and gets a circuit of which only the counts are right.
     """
     epsilon = options.epsilon
-    before, plain = lowered_and_simplified(circuit, epsilon, pairs, max_gates, effort)
+    plain = lowered_and_simplified(circuit, epsilon, pairs, max_gates, effort)
     drafts = [plain]
     if options.ancillas:
         drafts += with_products(circuit, epsilon, options.ancillas, max_gates, effort)
@@ -68,7 +68,7 @@ def compiled(
     after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
     rotations = sum(int(np.count_nonzero(is_free(part.rows))) for part in best.parts) if searched else 0
     # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
-    return Compiled(before, replace(after, phase=0.0) if after.frame.ancillas else after, rotations)
+    return Compiled(plain.source, replace(after, phase=0.0) if after.frame.ancillas else after, rotations)
 
 
 def _finished(best: Draft, plain: Draft, options: Options, effort: Effort, work: float) -> list[RowCircuit]:

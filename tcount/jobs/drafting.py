@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +25,6 @@ from tcount.lowering.pool import ENOUGH_TO_BE_EXACT
 from tcount.lowering.primitives import WIDEST_SPREAD
 from tcount.passes.drafts import Draft, drafted
 from tcount.passes.rewritten import Rewritten
-from tcount.results import Counts
 
 # Reading and lowering may each take this long whatever the time limit, as exact input is promised a circuit.
 LEAST_SECONDS = 2.0
@@ -36,28 +34,23 @@ _MOST_SPREAD = 2000
 _WORTH_ALL_BUDGETS = 4000
 
 
-class Begun(NamedTuple):
-    before: Counts
-    draft: Draft
-
-
 def lowered_and_simplified(
     circuit: Circuit, epsilon: float | None, pairs: Collection[tuple[int, int]] | None, max_gates: int, effort: Effort
-) -> Begun:
+) -> Draft:
     """Lower a circuit, and run the exact passes. With `pairs`, a CX may stand only there and where a gate has one."""
     terms = Terms(max_gates, patient(effort), epsilon, None if pairs is None else coupled_pairs(circuit, pairs))
-    begun = _attempt(circuit, terms, effort)
+    draft = _attempt(circuit, terms, effort)
     # A controlled T often merges with its neighbours. So it borrows qubits only if then no rotation is left at all.
-    if circuit.width >= 2 + ENOUGH_TO_BE_EXACT and _has_only_sixteenths(begun.draft):
+    if circuit.width >= 2 + ENOUGH_TO_BE_EXACT and _has_only_sixteenths(draft):
         with suppress(TimedOut, TooLarge):
             exact = _attempt(circuit, replace(terms, borrows_for_pairs=True), effort)
-            if not exact.draft.has_rotations:
-                begun = min(begun, exact, key=lambda each: cost_of_draft(each.draft, epsilon, effort))
+            if not exact.has_rotations:
+                draft = min(draft, exact, key=lambda each: cost_of_draft(each, epsilon, effort))
     if 2 <= count_of(circuit.operations, _has_few_controls) <= _MOST_SPREAD:
         with suppress(TimedOut, TooLarge):
             spread = _attempt(circuit, replace(terms, spreads_phases=True), effort)
-            begun = min(begun, spread, key=lambda each: cost_of_draft(each.draft, epsilon, effort))
-    return begun
+            draft = min(draft, spread, key=lambda each: cost_of_draft(each, epsilon, effort))
+    return draft
 
 
 def with_products(
@@ -126,12 +119,12 @@ def _has_few_controls(operation: Operation) -> bool:
     return 2 < len(operation.qubits) <= WIDEST_SPREAD and not is_toffoli
 
 
-def _attempt(circuit: Circuit, terms: Terms, effort: Effort) -> Begun:
+def _attempt(circuit: Circuit, terms: Terms, effort: Effort) -> Draft:
     try:
         rows = lowered(circuit, terms)
     except OutOfTime:
         raise TimedOut("Time ran out while the circuit's wide gates were lowered. Raise `time_limit`.") from None
-    return Begun(rows.counts(), drafted(rows, terms.epsilon, terms.pairs, effort))
+    return drafted(rows, terms.epsilon, terms.pairs, effort)
 
 
 def _has_only_sixteenths(draft: Draft) -> bool:

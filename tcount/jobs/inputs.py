@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tcount.circuits.circuit import Circuit, Register
+from tcount.circuits.runs import Run
 from tcount.circuits.unitaries import given_matrix
 from tcount.errors import InvalidRequest, TCountError, Unreadable
 from tcount.jobs.options import Options
@@ -18,7 +19,7 @@ from tcount.jobs.targets import is_circuit, read_program
 from tcount.jobs.toolkits import module_of, toolkit_of
 from tcount.matrices.arrays import matrix_of
 from tcount.matrices.decoding import NPY_MAGIC, WIDE, array_of, check_nesting, read_file, text_of
-from tcount.matrices.names import named_gate
+from tcount.matrices.names import named_gate, wide_gate
 from tcount.matrices.rounding import check_wide_unitary
 from tcount.matrices.text import read_matrix
 from tcount.qasm.export import exported
@@ -55,17 +56,19 @@ def for_sending(value: Any, options: Options, settings: Settings) -> tuple[Any, 
 
 def _from_text(text: str, options: Options, settings: Settings, stop: Event | None) -> Program:
     """A program need not start with a word that shows it. So a text is taken for one unless it reads as a matrix."""
+    if wide := wide_gate(text):
+        return Program(Heading(), Circuit(wide.type.width, [Run.of([wide])], [Register("q", wide.type.width)]))
     try:
         return read_program(text, settings, options.seconds, stop, unrolls=not options.is_only_counted)
     except Unreadable as refusal:
         if is_circuit(text) or "looks like" in str(refusal):
             raise
         try:
-            if (gate := named_gate(text.strip())) is not None:
+            if (gate := named_gate(text)) is not None:
                 return _from_matrix(gate, options._replace(qubit_order="big"), settings)
             rows = _rows_in(text, settings)
         except TCountError:
-            if _STARTS_AS_A_MATRIX.match(text):
+            if _STARTS_AS_A_MATRIX.match(text) or (";" not in text and text.strip()):
                 raise
             raise refusal from None
     return _from_matrix(rows, options, settings)
@@ -76,7 +79,7 @@ def _rows_in(text: str, settings: Settings) -> Any:
     with suppress(ValueError, RecursionError):
         if isinstance(rows := json.loads(text), list):
             return rows
-    return read_matrix(text)
+    return read_matrix(text, WIDE)
 
 
 def _from_matrix(value: Any, options: Options, settings: Settings) -> Program:

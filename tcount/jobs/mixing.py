@@ -3,8 +3,9 @@
 import os
 import threading
 import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _of_circuit(resources: Resources, request: optimization.Request, stop: threa
     options = request.options
     effort = request.effort(resources, stop)
     assert options.epsilon is not None
-    _, draft = lowered_and_simplified(circuit, options.epsilon, None, resources.settings.max_gates, effort)
+    draft = lowered_and_simplified(circuit, options.epsilon, None, resources.settings.max_gates, effort)
     for_rounding = _FOR_ROUNDING * draft.error_left(options.epsilon)
     partition = best_partition(draft.parts, for_rounding, effort, keep_connectivity=False)
     _check_size(
@@ -127,6 +128,27 @@ def _of_circuit(resources: Resources, request: optimization.Request, stop: threa
         parts = (Part(1.0, round(sampler.expected_t_count), gates, draw(np.random.default_rng(0))),)
     figures = {"expected_t_count": sampler.expected_t_count, "error": sampler.error, "elapsed_ms": 0.0}
     return Mixture(samples=(), circuits=parts, warnings=notices, _draw=draw, **figures)
+
+
+class MixedBlock(NamedTuple):
+    """A part of a mixture that is drawn on its own, at each of the places where it stands."""
+
+    uses: int
+    circuits: Sequence[Part]
+
+
+def blocks_in(mixture: Mixture) -> Iterator[MixedBlock]:
+    """Yield the distinct blocks, the most frequent first. A mixture that lists its circuits is one block."""
+    if mixture.circuits is not None:
+        yield MixedBlock(1, mixture.circuits)
+        return
+    assert isinstance(mixture._draw, _Drawing)
+    for uses, choices in mixture._draw.sampler.mixtures():
+        parts = []
+        for probability, circuit in choices:
+            gates = gates_of(circuit)
+            parts.append(Part(probability, counts_of(circuit)[0], gates, qasm_of(gates, 2)))
+        yield MixedBlock(uses, parts)
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,22 @@ def begin(resources: Resources, value: object, options: Options, stop: threading
     return Request(program, options, started, time.perf_counter() - started)
 
 
-@seldom_collected()
+class Finished(NamedTuple):
+    """A result, with the circuits that it speaks of."""
+
+    result: Optimized
+    lowered_input: RowCircuit
+    ends: Ends
+    """What the Pauli form has taken off the input."""
+    circuit: Circuit
+
+
 def finish(resources: Resources, request: Request, stop: threading.Event | None = None) -> Optimized:
+    return finished(resources, request, stop).result
+
+
+@seldom_collected()
+def finished(resources: Resources, request: Request, stop: threading.Event | None = None) -> Finished:
     heading, circuit, notices = request.program
     options = request.options
     effort = request.effort(resources, stop)
@@ -69,7 +83,7 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     circuit = ends.around(after.circuit())
     result = Optimized(
         qasm=write_qasm(heading, circuit, after.phase),
-        before=before,
+        before=before.counts(),
         after=after.counts(),
         error=after.error,
         global_phase=after.phase,
@@ -78,7 +92,9 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
         **form,
     )
-    return result._holding(circuit) if circuit.labels or circuit.origin is not None else result
+    if circuit.labels or circuit.origin is not None:
+        result = result._holding(circuit)
+    return Finished(result, before, ends, circuit)
 
 
 @seldom_collected()

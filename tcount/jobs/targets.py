@@ -115,7 +115,7 @@ def _from_qasm(text: str, options: Options, settings: Settings, stop: Event | No
         width = circuit.width
         raise InvalidRequest(f"The circuit has {width} qubits, and synthesis takes two. Use `optimize` for wider ones.")
     for fence in fences_in(circuit.operations):
-        if not _applies_nothing(fence):
+        if not applies_nothing(fence):
             what = _FENCES.get(type(fence), "an opaque gate, or a statement that is no known gate,")
             raise InvalidRequest(
                 f"Line {fence.line}: a circuit with {what} has no unitary. Remove it, or use `optimize`."
@@ -153,7 +153,7 @@ def _from_toolkit(value: Any, settings: Settings) -> Target | None:
     order = _ORDERS[toolkit]
     matrix, circuit = module_of(toolkit, "reader").matrix_or_circuit(value)
     target = Target.of(matrix_of(matrix, settings.max_nesting), order)
-    if circuit is None or not all(map(_applies_nothing, fences_in(circuit.operations))):
+    if circuit is None or not all(map(applies_nothing, fences_in(circuit.operations))):
         return target
     sent = _from_circuit(circuit, order, settings)
     return target._replace(word=sent.word, circuit=sent.circuit)
@@ -177,7 +177,7 @@ def _from_circuit(circuit: Circuit, order: QubitOrder, settings: Settings) -> Ta
     return Target(unitary, order, word_of(gates), circuit=gates)
 
 
-def _applies_nothing(fence: Fence) -> bool:
+def applies_nothing(fence: Fence) -> bool:
     if not isinstance(fence, Carried):
         return isinstance(fence, Barrier)
     is_idle = not fence.qubits or re.match(r"delay\b|#?pragma braket result", str(fence.source)) is not None

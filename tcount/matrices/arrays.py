@@ -62,8 +62,9 @@ def _rows(value: Any, sizes: Sizes) -> Any:
     for number, row in enumerate(rows, 1):
         if not _is_list(row) or len(row) != len(rows):
             found = f"has {len(row)} entries" if _is_list(row) else "is not a list"
+            hint = " Is a comma missing?" * (_is_list(row) and len(row) == len(rows) - 1)
             raise InvalidRequest(
-                f"The matrix must be {sizes.wording}, but it has {len(rows)} rows, and row {number} {found}."
+                f"The matrix must be {sizes.wording}, but it has {len(rows)} rows, and row {number} {found}.{hint}"
             )
     return rows
 

@@ -14,6 +14,10 @@ _MARGIN = 1e-13
 _FURTHEST = 0.5
 # Noise that shows no printed digits, from single precision or from rounding before a product, is forgiven up to here.
 _MOST_NOISE = 3e-4
+_HUGE = 1e100
+# A matrix lacks a factor if its singular values are alike within this share, and further than the second from 1.
+_ALIKE = 0.02
+_CLEARLY_SCALED = 0.05
 
 
 def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | None) -> float:
@@ -30,6 +34,7 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
         tolerance = max(FULL_PRECISION, min(4 * deviation, _MOST_NOISE), _printed_rounding(matrix, deviation))
     name, allowed = ("tolerance", tolerance) if epsilon is None else ("epsilon", epsilon)
     if distance > (allowed := min(allowed, _FURTHEST)):
+        _refuse_scaled(matrix)
         raise NotUnitary(
             f"The matrix is not unitary: ‖U†U − I‖ = {deviation:.3g}. The nearest unitary is {distance:.3g} away, and "
             f"`{name}` allows {allowed:.3g}. Check the entries and any prefactor, give more digits, or raise `{name}`."
@@ -39,14 +44,42 @@ def unitary_within(matrix: Complexes, tolerance: float | None, epsilon: float | 
 
 def check_wide_unitary(matrix: Complexes, epsilon: float | None) -> None:
     """Refuse a matrix of any size that is further from unitary than `epsilon`, or else than noise."""
-    distance = np.inf
-    if np.abs(matrix).max() < 1e100:
-        distance = float(np.abs(np.linalg.svd(matrix, compute_uv=False) - 1).max())
-    if distance > min(epsilon or _MOST_NOISE, _FURTHEST):
+    if (distance := distance_from_unitary(matrix)) > min(epsilon or _MOST_NOISE, _FURTHEST):
+        _refuse_scaled(matrix)
         raise NotUnitary(
             f"The matrix is not unitary: the nearest unitary is {distance:.3g} away. Check the entries and any "
             "prefactor, give more digits, or allow for that with `epsilon`."
         )
+
+
+def distance_from_unitary(matrix: Complexes) -> float:
+    """Return the distance to the nearest unitary, in the operator norm."""
+    if np.abs(matrix).max() >= _HUGE:
+        return np.inf
+    return float(np.abs(np.linalg.svd(matrix, compute_uv=False) - 1).max())
+
+
+def _refuse_scaled(matrix: Complexes) -> None:
+    """Refuse a multiple of a unitary with a message that names the factor which it lacks."""
+    if not 1 / _HUGE < np.abs(matrix).max() < _HUGE:
+        return
+    singular = np.linalg.svd(matrix, compute_uv=False)
+    scale = float(singular.mean())
+    if np.ptp(singular) < _ALIKE * scale and abs(scale - 1) > _CLEARLY_SCALED:
+        deviation = np.abs(singular**2 - 1).max()
+        raise NotUnitary(
+            f"The matrix is not unitary: ‖U†U − I‖ = {deviation:.3g}. It is {_as_root(scale)} times a unitary, so "
+            f"the factor {_as_root(1 / scale)} is missing."
+        )
+
+
+def _as_root(value: float) -> str:
+    """Write a positive number as √n or 1/√n where it is one, and as n or 1/n where the root is whole."""
+    for before, root in (("", value), ("1/", 1 / value)):
+        for sign, number in (("", root), ("√", root**2)):
+            if 1.5 < number < 1000 and abs(number - round(number)) < 1e-3:
+                return f"{before}{sign}{round(number)}"
+    return f"{value:.6g}"
 
 
 def unitary_and_room(matrix: Complexes, epsilon: float) -> tuple[Complexes, float]:

@@ -3,6 +3,8 @@
 import re
 
 from tcount.errors import TooLarge, Unreadable, quoted
+from tcount.matrices.brackets import unmatched_bracket
+from tcount.matrices.decoding import NARROW, Sizes
 from tcount.matrices.displays import flattened
 from tcount.matrices.expressions import collapsed, evaluate, number_in
 from tcount.matrices.titles_and_prompts import starts_in, without_furniture
@@ -14,6 +16,9 @@ _MOST_CHARACTERS = 8_000
 _MOST_WITH_BLANKS = 32_000
 _MOST_LINES = 400
 
+# Of all the ways in which a text has failed, the message is that with the highest rank.
+_SURE = 3
+
 _INDICES = ([0, 1, 2, 3], [1, 2, 3, 4], [0, 1, 10, 11], [0, 1], [1, 2])
 # Words stand in such a cell only before a bracket or after a number, which leaves out titles and comments.
 _ENDS_WITH_OPERATOR = re.compile(
@@ -23,8 +28,8 @@ _ENDS_WITH_OPERATOR = re.compile(
 )
 
 
-def read_matrix(text: str) -> list[list[Value]]:
-    """Four rows of four entries, or two of two. Each is a number or a pair."""
+def read_matrix(text: str, sizes: Sizes = NARROW) -> list[list[Value]]:
+    """Return the rows of a square matrix. Each entry is a number or a pair."""
     check_size(text)
     text = flattened(without_furniture(text))
     # Under pandas' header, a blank last column would let the index pass for the first.
@@ -42,16 +47,15 @@ def read_matrix(text: str) -> list[list[Value]]:
                 tried.add(tokens)
                 rows = _rows(evaluate(list(tokens), len(text.rstrip())))
             except Misread as misread:
-                failures.append(
-                    ((1 if misread.likely else -1, misread.place), f"{_place(text, misread.place)}: {misread.cause}.")
-                )
+                rank = _SURE if misread.is_sure else 1 if misread.likely else -1
+                failures.append(((rank, misread.place), _message(text, misread)))
                 continue
-            if len(rows) in (2, 4) and all(len(row) == len(rows) and all(map(_is_entry, row)) for row in rows):
-                if len(rows) == 4:
+            if len(rows) in sizes.rows and all(len(row) == len(rows) and all(map(_is_entry, row)) for row in rows):
+                if len(rows) >= 4:
                     return rows
                 small = small or rows
             else:
-                failures.append(_shape_failure(rows))
+                failures.append(_shape_failure(rows, sizes))
                 has_four_rows |= len(rows) == 4 and 4 in map(len, rows)
     if small and not has_four_rows:
         return small
@@ -60,6 +64,8 @@ def read_matrix(text: str) -> list[list[Value]]:
     if cell := _unfinished_cell(text):
         cause = f"the cell {quoted(cell[1])} has no number after its {quoted(cell[1][-1])}"
         failures.append(((2, 6), f"{_place(text, cell.start(1))}: {cause}."))
+    if bracket := unmatched_bracket(text):
+        failures.append(((_SURE, -1), _message(text, bracket)))
     raise Unreadable(max(failures, key=lambda failure: failure[0])[1])
 
 
@@ -69,7 +75,8 @@ def read_number(text: str, where: str) -> complex:
     try:
         return number_in(text, 0, {})
     except Misread as misread:
-        raise Unreadable(f"{where}, character {misread.place + 1}: {misread.cause}.") from None
+        fault = unmatched_bracket(text) or misread
+        raise Unreadable(f"{where}, character {fault.place + 1}: {fault.cause}.") from None
 
 
 def check_size(text: str, most: int = _MOST_CHARACTERS) -> None:
@@ -100,6 +107,10 @@ def _empty_cell(text: str, place: int) -> str:
     return f"{_place(text, place)}: this cell is empty; write 0 for zero."
 
 
+def _message(text: str, misread: Misread) -> str:
+    return f"{_place(text, misread.place)}: {misread.cause}."
+
+
 def _place(text: str, place: int) -> str:
     line, column = text.count("\n", 0, place) + 1, place - text.rfind("\n", 0, place)
     return f"Line {line}, column {column}"
@@ -125,23 +136,26 @@ def _is_entry(value: Value) -> bool:
     )
 
 
-def _shape_failure(rows: list[list[Value]]) -> tuple[tuple[int, int], str]:
+def _shape_failure(rows: list[list[Value]], allowed: Sizes) -> tuple[tuple[int, int], str]:
     """A message, and how likely this reading is to be the one that was meant."""
     sizes = [len(row) for row in rows]
     if len(rows) == 4 and 4 in sizes:
         if set(sizes) == {4}:
             return (2, 0), "An entry is a list. Each must be a number, or a pair of its real and imaginary parts."
-        wrong = next(index for index, size in enumerate(sizes) if size != 4)
-        return (2, sizes.count(4)), f"Row {wrong + 1} has {sizes[wrong]} entries, not 4. Is a cell blank, or a word?"
+        return (2, sizes.count(4)), _wrong_row(sizes)
     if len(set(sizes)) > 1:
-        return (
-            0,
-            0,
-        ), f"The matrix must be 4×4 or 2×2, but its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries."
+        if len(rows) in allowed.rows and sizes.count(len(rows)) == len(rows) - 1:
+            return (0, 1), _wrong_row(sizes)
+        found = f"its {len(rows)} rows have from {min(sizes)} to {max(sizes)} entries"
+        return (0, 0), f"The matrix must be {allowed.wording}, but {found}."
     rank = 2 if sizes[0] == len(rows) > 1 or len(rows) >= 4 else 0
     hint = " If commas mark decimals, separate the entries with semicolons." * (len(rows) == 4 < sizes[0])
     hint += " Write 0 in blank cells." * (len(rows) == 4 > sizes[0])
-    return (
-        rank,
-        sizes[0] in (4, len(rows)),
-    ), f"The matrix must be 4×4 or 2×2, but it reads as {len(rows)}×{sizes[0]}.{hint}"
+    message = f"The matrix must be {allowed.wording}, but it reads as {len(rows)}×{sizes[0]}.{hint}"
+    return (rank, sizes[0] in (4, len(rows))), message
+
+
+def _wrong_row(sizes: list[int]) -> str:
+    number, size = next((number, size) for number, size in enumerate(sizes, 1) if size != len(sizes))
+    entries = "1 entry" if size == 1 else f"{size} entries"
+    return f"Row {number} has {entries}, not {len(sizes)}. Is a comma missing, or a cell blank, or a word?"

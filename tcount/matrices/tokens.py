@@ -51,6 +51,8 @@ class Misread(Exception):
     cause: str
     likely: bool = True
     """False if it more likely shows that the dialect is the wrong one than that the text is."""
+    is_sure: bool = False
+    """True if it is a fault in every dialect."""
 
 
 _PATTERN = r"""
@@ -125,6 +127,8 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
             raise Misread(place, f"{quoted(text[place])} has no meaning here{hint}")
         kind, word, value = str(match.lastgroup), match.group(), 0j
         if kind == "NUMBER":
+            if re.match(r"\.\d", text[match.end() :]):
+                raise _two_points(text, place, likely="," not in word)
             word = word[0] if digits_wanted and word.isdecimal() else word  # \frac12 is a half.
             value = complex(float(re.sub(r"`[\d.]*", "", word).replace(",", ".").replace("*^", "e").replace("f", "e")))
         elif kind == "NAME" and (missing := _MISSING.match(text, place)):
@@ -146,6 +150,11 @@ def _scan(text: str, place: int, dialect: Dialect, variables: Mapping[str, compl
             digits_wanted = 2 if kind == "FRACTION" else max(digits_wanted - 1, 0) * (kind == "NUMBER")
             gap = ""
         place += len(word)
+
+
+def _two_points(text: str, place: int, *, likely: bool) -> Misread:
+    numeral = re.split(r"[^\d.eE]", text[place:], maxsplit=1)[0]
+    return Misread(place, f"{quoted(numeral)} has a decimal point too many, or lacks a comma", likely, is_sure=likely)
 
 
 def _name(
@@ -200,6 +209,8 @@ def _check_juxtaposition(before: list[Token], token: Token) -> None:
     last = [earlier for earlier in before[-4:] if earlier.text != "√" and earlier.kind != "ADD"][-2:]
     if last and last[-1].text.lstrip("\\").lower() in ("exp", "cos", "sin", "tan") and token.kind == "NUMBER":
         raise Misread(last[-1].place, f"the argument of {quoted(last[-1].text)} needs brackets")
+    if last and before[-1].text + token.text == "][" and not token.gap:
+        raise Misread(token.place, "a comma is missing before this '['")
     if not last or before[-1].kind != "NUMBER":
         return
     if token.gap and _is_numeral(token) and _is_numeral(before[-1]) and last[0].kind != "FRACTION":

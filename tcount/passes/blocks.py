@@ -1,8 +1,6 @@
 """Approximating a circuit's blocks, within one error for them all."""
 
 import math
-import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -26,6 +24,7 @@ from tcount.passes.replacements import Replacement, with_replacements
 from tcount.passes.rewritten import Rewritten, total_error
 from tcount.passes.rounding import roundings
 from tcount.passes.stand_ins import Searched, stand_ins
+from tcount.progress import progress
 
 # Doubles cannot measure a smaller error.
 _LEAST_SHARE = 1e-13
@@ -122,21 +121,17 @@ def within_error(
     blocks: Sequence[Block], search: Callable[[Block, float, Budget], R], error: float, effort: Effort, work: float
 ) -> list[R]:
     """Search every block, with a share of the error in proportion to its slope. Threads do not change the results."""
-    from tqdm import tqdm  # It is slow to import.
-
     slopes = sum(block.slope * block.uses for block in blocks)
     if error < (least := _LEAST_SHARE * slopes / 3):
         raise InvalidRequest(f"For this many rotations `epsilon` must be at least {1.1 * least:.2g}.")
     work = min(work / max(len(blocks), 1), _MOST_WORK)
     spare = _SPARE / max(len(blocks), 250)
-    # None leaves it to tqdm, which shows a bar on a terminal.
-    is_hidden = None if threading.current_thread() is threading.main_thread() else True
     results = list[R]()
     started = time.monotonic()
     with (
         suppress(OutOfTime),
         threads_for(effort) as (pool, effort),
-        tqdm(total=len(blocks), unit="block", delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
+        progress("approximating blocks", len(blocks)) as advance,
     ):
         for batch in _batches(blocks):
             shares = [error * block.slope / slopes * (1 - 1e-9) for block in batch]
@@ -153,7 +148,7 @@ def within_error(
                 results.append(_result_of(future, pending) if future else job())
                 error -= block.uses * results[-1].error
                 slopes -= block.uses * block.slope
-                bar.update()
+                advance(1)
         return results
     raise _timed_out(len(results), len(blocks), time.monotonic() - started)
 

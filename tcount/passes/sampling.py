@@ -1,5 +1,6 @@
 """A wide circuit as a mixture, in which each block is drawn on its own. The blocks' errors add up."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from tcount.approximation.mixtures import Blend, blend
 from tcount.engine.algebra.gates import PER_QUBIT
 from tcount.engine.machine.effort import Budget, Effort
-from tcount.engine.machine.jit import Floats, Ints
+from tcount.engine.machine.jit import Bytes, Floats, Ints
 from tcount.passes import blocks
 from tcount.passes.drafts import Draft
 from tcount.passes.partition import Partition
@@ -32,6 +33,13 @@ class Sampler:
     def draw(self, rng: np.random.Generator) -> RowCircuit:
         choices = self.firsts + (rng.random((len(self.firsts), 1)) >= self.thresholds).sum(axis=1)
         return self.draft.finished(blocks.filled(self.partition.parts, choices, self.replacements))
+
+    def mixtures(self) -> Iterator[tuple[int, list[tuple[float, Bytes]]]]:
+        """Yield how often each distinct block stands in the circuit, and its circuits with their probabilities."""
+        for first, block, uses in zip(*np.unique(self.firsts, return_index=True, return_counts=True), strict=True):
+            sums = self.thresholds[block]
+            probabilities = np.diff([0, *sums[np.isfinite(sums)], 1]).tolist()
+            yield int(uses), [(own, self.replacements[first + place].gates) for place, own in enumerate(probabilities)]
 
 
 def sampler_of(draft: Draft, partition: Partition, epsilon: float, effort: Effort, work: float) -> Sampler:

@@ -14,6 +14,7 @@ from tcount.engine.machine.effort import Effort
 from tcount.errors import TooLarge, quoted
 from tcount.matrices.decoding import too_nested
 from tcount.qasm.naming import KEYWORDS_OF_3
+from tcount.qasm.slips import explained
 from tcount.qasm.versions import SPACE, refusal
 
 # The space before a statement, and the statement itself if it is a pragma or has no block, comment or inner bracket.
@@ -102,7 +103,9 @@ def parse(source: str, version: int, line: int, max_nesting: int, effort: Effort
         outline = _UNARY_PLUS.sub(r"\1 ", outline) if "pragma" not in outline[:7] else outline
         nodes = _parse_2(outline, line) if version == 2 else openqasm.parse(f"OPENQASM 3.0; {outline}").statements
     except openqasm.QasmError as error:
-        raise refusal(line + (error.line or 1) - 1, quoted(error.message.replace(_ESCAPE, ""), 120)[1:-1]) from None
+        message = quoted(error.message.replace(_ESCAPE, ""), 120)[1:-1]
+        own_line, cause = explained(source, error.line or 1, message)
+        raise refusal(line + own_line - 1, cause) from None
     except RecursionError:
         raise too_nested(max_nesting, f"The statement on line {line}") from None
     except (ValueError, OverflowError):

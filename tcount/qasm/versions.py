@@ -9,10 +9,14 @@ _VERSION = re.compile(SPACE + r"OPENQASM\s+([^;\s]*)\s*;", re.DOTALL)
 _FIRST_WORDS = re.compile(
     SPACE + r"(OPENQASM|include|qreg|creg|qubit|gate)\b(?!\s+order)(?=[^\n]*[;{]|\s+\d)", re.DOTALL
 )
+# Physical qubits need no declaration, so a program may start with its bits, or with a gate.
+_FIRST_STATEMENT = re.compile(
+    SPACE + r"(?:bit\[\d+\] \w+;|\w+(?:\([^;\n]*\))?[ \t]+(?:\$\d+|\w+\[\d+\])[,;])", re.DOTALL
+)
 
 
 def is_qasm(text: str) -> bool:
-    return _FIRST_WORDS.match(text) is not None
+    return bool(_FIRST_WORDS.match(text) or _FIRST_STATEMENT.match(text))
 
 
 def refusal(line: int, cause: str) -> Unreadable:

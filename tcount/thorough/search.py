@@ -5,14 +5,11 @@ threads change only how soon the result comes.
 """
 
 import math
-import sys
-import threading
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +18,7 @@ from tcount.engine.circuits.rows import IS_T, Rows, joined, kind_counts
 from tcount.engine.machine.effort import Effort, threads_for
 from tcount.passes.exact import simplified
 from tcount.passes.rewritten import Rewritten
+from tcount.progress import progress
 from tcount.thorough.gates import Gate, gates_of, rows_of, stretches
 from tcount.thorough.reduction import Goal, Reduction
 from tcount.thorough.replacing import replaced
@@ -97,16 +95,8 @@ class Search:
 
     @contextmanager
     def _run(self, effort: Effort, work: float, *, goal: Goal) -> Iterator["_Run"]:
-        from tqdm import tqdm  # It is slow to import.
-
-        # None leaves it to tqdm, which shows a bar on a terminal.
-        is_hidden = None if threading.current_thread() is threading.main_thread() else True
-        layout = "thorough search {percentage:3.0f}%|{bar}| {elapsed}"
-        with (
-            threads_for(effort) as (pool, effort),
-            tqdm(total=work, bar_format=layout, delay=1, leave=False, file=sys.stderr, disable=is_hidden) as bar,
-        ):
-            yield _Run(self, goal, pool, effort, bar, work, np.random.default_rng(self.seed))
+        with threads_for(effort) as (pool, effort), progress("thorough search", work) as advance:
+            yield _Run(self, goal, pool, effort, advance, work, np.random.default_rng(self.seed))
 
 
 @dataclass
@@ -117,7 +107,7 @@ class _Run:
     goal: Goal
     pool: ThreadPoolExecutor
     effort: Effort
-    bar: Any
+    advance: Callable[[float], None]
     work_left: float
     rng: np.random.Generator
     has_levels: bool = False
@@ -217,7 +207,7 @@ class _Run:
         return max(len(found.labels) - self._form(found).t_count, 0)
 
     def _spend(self, work: float) -> None:
-        self.bar.update(max(min(work, self.work_left), 0))
+        self.advance(max(min(work, self.work_left), 0))
         self.work_left -= work
 
 

@@ -171,7 +171,7 @@ def test_garbled_text_gives_a_matrix_or_a_clean_error(rng):
         ("1,0,0,0,0,0,0,0\n" * 4, "4×8"),
         (with_corner(1) + ".T", "has no meaning"),
         (with_corner(1) + "'", "Line 1"),
-        (with_corner(1)[:-1], "ends too early"),
+        (with_corner(1)[:-1], "column 1: this '[' is never closed"),
         ("1 0 0 0\n0 1 0 0\n0 0 foo 0\n0 0 0 1", "Line 3, column 5: 'foo'"),
         ("1 0 0 0\n0 1 0\n0 0 1 0\n0 0 0 1", "Row 2 has 3"),
         ("1,0,0,0\n0,,1,0\n0,0,1,0\n0,0,0,1", "Line 2, column 3: this cell is empty"),

@@ -1,0 +1,60 @@
+// Showing an entry of the history: its plots, its answer or problem, and its link.
+
+import { byId, fill } from "../common/dom.js";
+import { copy } from "../common/saving.js";
+import { isSameWork } from "../form/form.js";
+import { TOO_LARGE } from "../memory/link.js";
+import { matrixCard } from "./matrix.js";
+import { mixtureCard } from "./mixture.js";
+import { optimizedCard } from "./optimized.js";
+import { problemCard } from "./problem.js";
+import { synthesizedCard } from "./synthesized.js";
+import { markChosen, tradeoffsCard } from "./tradeoffs.js";
+
+const CARDS = { synthesize: synthesizedCard, optimize: optimizedCard, mix: mixtureCard };
+const WELCOME = "Give a whole circuit, and see what it costs for the error and the qubits that you can spare. " +
+  "On two qubits, the fewest T gates are proved.";
+const STALE = "This answer is for the input and the options as they were before your change.";
+
+// A card is built once, so that it keeps its focus and its scrolling while the user types.
+let shown = {};
+
+export const showStatus = (text) => fill(byId("status"), text);
+
+function cardsOf(outcome, runWith) {
+  const card = outcome.problem ? problemCard : CARDS[outcome.job];
+  return [card(outcome, runWith), outcome.input?.matrix && matrixCard(outcome)];
+}
+
+function showSharing({ fragment, isWaiting }) {
+  byId("sharing").hidden = !fragment || Boolean(isWaiting);
+  byId("link").hidden = fragment === TOO_LARGE;
+  byId("link-note").textContent = fragment === TOO_LARGE
+    ? "The input is too large for a link. Share the file instead."
+    : "The link holds the input and the options.";
+}
+
+export function showEntry(entry, runWith) {
+  const { outcome, plots } = entry;
+  if (outcome !== shown.outcome) fill(byId("answer"), outcome && cardsOf(outcome, runWith));
+  if (plots !== shown.plots) fill(byId("plots"), plots && tradeoffsCard(plots, runWith));
+  shown = { outcome, plots };
+  if (plots) markChosen(byId("plots"), outcome?.answer && outcome.fields);
+  const last = outcome ?? plots;
+  const isStale = Boolean(entry.isDraft && last) && !isSameWork(last.work, entry.work);
+  byId("answer").classList.toggle("stale", isStale);
+  showStatus(isStale ? STALE : !last && !entry.isWaiting && WELCOME);
+  byId("replaced").hidden = !entry.undo;
+  showSharing(entry);
+}
+
+// Bring a new answer into view, unless the user has gone on to type. It takes the focus if that has been lost.
+export function turnToAnswer() {
+  const holder = byId(shown.outcome ? "answer" : "plots");
+  if (byId("answer").classList.contains("stale")) return;
+  if (document.activeElement === document.body) holder.focus({ preventScroll: true });
+  const { top } = holder.getBoundingClientRect();
+  if (top < 0 || top > innerHeight / 2) holder.scrollIntoView({ block: "start" });
+}
+
+byId("link").addEventListener("click", ({ target }) => copy(location.href, target));

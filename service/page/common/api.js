@@ -1,0 +1,49 @@
+// Asking the server. It answers in lines of JSON: progress, and then the answer or a problem.
+
+import { apiKey, askForKey } from "./key.js";
+
+export class Problem extends Error {
+  constructor({ code, title, detail }) {
+    super(detail);
+    Object.assign(this, { code, title, detail });
+  }
+}
+
+const UNREACHABLE = {
+  code: "unreachable",
+  title: "No answer",
+  detail: "The server could not be reached, or broke off. Check that it is running, and try again.",
+};
+
+async function* linesOf(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let started = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const [first, ...others] = chunk.value.split("\n");
+    const lines = [started + first, ...others];
+    started = lines.pop();
+    yield* lines;
+  }
+}
+
+async function lastMessage(route, body, signal, onProgress) {
+  const headers = apiKey() ? { Authorization: `Bearer ${apiKey()}` } : {};
+  const response = await fetch(`ui/${route}`, { method: "POST", body, headers, signal });
+  if (!response.ok) return { problem: await response.json() };
+  let last = {};
+  for await (const line of linesOf(response)) {
+    last = JSON.parse(line);
+    if (last.progress) onProgress?.(last.progress);
+  }
+  return last;
+}
+
+// Return the answer, or throw a `Problem`. The body is a request's fields, or else a text or a file as it is.
+export async function ask(route, body = "", { signal, onProgress } = {}) {
+  const sent = typeof body === "string" || body instanceof Blob ? body : JSON.stringify(body);
+  const message = await lastMessage(route, sent, signal, onProgress).catch(() => ({}));
+  signal?.throwIfAborted();
+  if ("answer" in message) return message.answer;
+  if (message.problem?.code === "unauthorized") askForKey();
+  throw new Problem(message.problem?.detail ? message.problem : UNREACHABLE);
+}

@@ -1,0 +1,52 @@
+// The options' controls. Their values are plain strings by name, so that a link or the history can hold them.
+
+import { byId } from "../common/dom.js";
+
+const controls = byId("form").elements;
+
+export const DEFAULTS = {
+  task: "circuit", epsilon: "", ancillas: "", order: "big", costs: "", objective: "", effort: "", repeat: "",
+  samples: "", seed: "", tolerance: "", seconds: "", connectivity: "", pauli: "",
+};
+
+const TASKS = {
+  circuit: ["Find the circuit", ""],
+  mixture: ["Find the mixture", "Each run draws its own circuit, and the errors cancel. That takes about half the T gates."],
+  tradeoffs: ["Plot the trade-offs", "The T gates are estimated for several errors, and for several numbers of spare qubits."],
+};
+
+const valueOf = (control) => (control.type === "checkbox" ? (control.checked ? "on" : "") : control.value.trim());
+
+export const currentOptions = () =>
+  Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, valueOf(controls[name])]));
+
+export function setOptions(options) {
+  for (const [name, value] of Object.entries(options)) {
+    const control = controls[name];
+    if (control.type === "checkbox") control.checked = Boolean(value);
+    else control.value = value;
+    // A link may name a choice that there is not.
+    if (control.selectedIndex === -1) control.value = DEFAULTS[name];
+  }
+}
+
+export const labelOf = (name) => controls[name].closest("label").querySelector("span").textContent;
+
+// Show these tasks and these options, and no others.
+export function offerOnly(tasks, names) {
+  for (const choice of controls.task) choice.closest("label").hidden = !tasks.includes(choice.value);
+  for (const name of Object.keys(DEFAULTS)) {
+    if (name !== "task") controls[name].closest("label").hidden = !names.includes(name);
+  }
+  const [action, explanation] = TASKS[controls.task.value];
+  byId("run").textContent = action;
+  byId("task-hint").textContent = explanation;
+}
+
+export function onOptionEdited(action) {
+  byId("form").addEventListener("input", ({ target }) => target.name in DEFAULTS && action());
+}
+
+export function suggestEpsilon(text) {
+  controls.epsilon.placeholder = text;
+}

@@ -1,0 +1,40 @@
+// What the server makes of the text: a matrix, a gate or a circuit, and how wide. The options follow from that.
+
+import { inPlainWords } from "../answers/wording.js";
+import { Problem, ask } from "../common/api.js";
+import { byId } from "../common/dom.js";
+import { counted } from "../common/numbers.js";
+
+// Before anything is known, the options are those of a small matrix.
+export const UNKNOWN = { kind: "matrix", qubits: 2, is_small: true, rounding: 0 };
+const EMPTY = { code: "empty", title: "There is no input", detail: "Paste a matrix or a circuit, or pick an example." };
+
+let latest = { text: null };
+
+// Return the facts about a text, or throw its `Problem`. The latest text is asked about only once.
+export function inspection(text) {
+  if (text !== latest.text) {
+    latest.controller?.abort();
+    const controller = new AbortController();
+    const facts = text.trim() ? ask("inspect", text, { signal: controller.signal }) : Promise.reject(new Problem(EMPTY));
+    const own = (latest = { text, controller, facts });
+    // The cause may pass, as when the server is busy.
+    facts.catch(() => (own.text = null));
+  }
+  return latest.facts;
+}
+
+export function describeInput(input, order) {
+  const qubits = counted(input.qubits, input.is_physical ? "physical qubit" : "qubit");
+  let sentence = `A ${input.kind} on ${qubits}.`;
+  if (input.is_qiskits && input.qubits > 1) {
+    sentence += order === "little"
+      ? " It comes from Qiskit, so Qiskit's order is chosen: qubit 0 is least significant."
+      : " It seems to come from Qiskit, where qubit 0 is least significant, but the other order is chosen.";
+  }
+  byId("about").textContent = sentence;
+}
+
+export function describeFault(problem) {
+  byId("about").textContent = problem.code === "empty" ? "" : inPlainWords(problem.detail);
+}

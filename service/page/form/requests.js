@@ -1,0 +1,100 @@
+// Which options apply to an input, and the request that they make. One that does not apply is neither shown nor sent.
+
+import { Problem } from "../common/api.js";
+import { labelOf } from "./controls.js";
+
+const USUAL_EPSILON = 0.001;
+const USUAL_SAMPLES = 10;
+
+export function tasksFor(input) {
+  const canBeMixed = !input.is_clifford_t && (input.is_small || input.kind === "circuit");
+  const hasTradeoffs = !input.is_clifford_t || !input.is_physical;
+  return ["circuit", canBeMixed && "mixture", hasTradeoffs && "tradeoffs"].filter(Boolean);
+}
+
+const hasAncillas = (input, options) => !input.is_physical && !/^0*$/.test(options.ancillas);
+
+function jobFor(input, options) {
+  if (options.task === "mixture") return "mix";
+  if (options.task === "tradeoffs") return "estimate";
+  return input.is_small && !hasAncillas(input, options) ? "synthesize" : "optimize";
+}
+
+export function optionsFor(input, options) {
+  const job = jobFor(input, options);
+  const isCs = job === "synthesize" && options.costs === "clifford+cs";
+  const withAncillas = hasAncillas(input, options);
+  const hasRotations = !input.is_clifford_t;
+  const applies = {
+    // On two qubits, even an exact circuit may have a shorter one near it.
+    epsilon: job === "synthesize" ? !isCs : hasRotations,
+    ancillas: job !== "mix" && !input.is_physical,
+    order: input.kind === "matrix" && input.qubits > 1,
+    costs: job === "synthesize",
+    objective: hasRotations && (job === "estimate" ? !input.is_physical : job === "optimize" && withAncillas),
+    effort: job === "optimize",
+    repeat: job === "estimate",
+    samples: job === "mix",
+    seed: job === "mix" || (job === "optimize" && options.effort === "thorough"),
+    tolerance: job === "synthesize" && input.kind === "matrix",
+    seconds: true,
+    connectivity: job === "optimize" && !withAncillas && input.kind === "circuit" && input.qubits > 2,
+    pauli: job === "synthesize" ? !isCs : job === "optimize" && !withAncillas,
+  };
+  return Object.keys(applies).filter((name) => applies[name]);
+}
+
+// The error to offer. It must leave room for a matrix's own distance from a unitary.
+export function usualEpsilon(input) {
+  const least = Math.max(USUAL_EPSILON, 2 * input.rounding, input.least_epsilon ?? 0);
+  const unit = 10 ** Math.floor(Math.log10(least));
+  return Number((Math.ceil(least / unit - 1e-9) * unit).toPrecision(1));
+}
+
+export const needsEpsilon = (input, options) => options.task !== "circuit" && !input.is_clifford_t;
+
+function refusal(name, kind) {
+  return new Problem({ code: "option", title: "Check an option", detail: `“${labelOf(name)}” must be ${kind}.` });
+}
+
+function decimal(name, text) {
+  const number = Number(text.replace("−", "-").replace(/^10(\^|\*\*)/, "1e").replace(/^0,/, "0."));
+  if (!Number.isFinite(number) || number < 0) throw refusal(name, "a positive number, such as 0.5 or 1e-6");
+  return number;
+}
+
+function whole(name, text, least = 0) {
+  const number = Number(text.replace(/[,_ ](?=\d{3}\b)/g, ""));
+  if (!Number.isSafeInteger(number) || number < least) throw refusal(name, `a whole number of at least ${least}`);
+  return number;
+}
+
+// For each option that is set, the fields that it gives a request.
+const FIELDS = {
+  epsilon: (text) => ({ epsilon: decimal("epsilon", text) }),
+  ancillas: (text) => (whole("ancillas", text) ? { ancillas: whole("ancillas", text) } : {}),
+  order: (order) => ({ qubit_order: order }),
+  costs: (costs) => (costs === "clifford+cs" ? { gate_set: costs } : { minimize: costs }),
+  objective: (objective) => ({ minimize: objective }),
+  effort: (effort) => ({ effort }),
+  repeat: (text) => ({ repeat: whole("repeat", text, 1) }),
+  samples: (text) => ({ samples: whole("samples", text, 1) }),
+  seed: (text) => ({ seed: whole("seed", text) }),
+  tolerance: (text) => ({ tolerance: decimal("tolerance", text) }),
+  seconds: (text) => ({ time_limit: decimal("seconds", text) }),
+  connectivity: () => ({ keep_connectivity: true }),
+  pauli: () => ({ form: "pauli" }),
+};
+
+// Return the job and its fields, but for the text. Throw a `Problem` for an option that is no number.
+export function planFor(input, options) {
+  const job = jobFor(input, options);
+  const usual = {
+    ...(needsEpsilon(input, options) && { epsilon: usualEpsilon(input) }),
+    ...(job === "mix" && { samples: USUAL_SAMPLES }),
+  };
+  const given = optionsFor(input, options).filter((name) => options[name]).map((name) => FIELDS[name](options[name]));
+  return { job, fields: Object.assign(usual, ...given) };
+}
+
+export const requestOf = (text, input, fields) => ({ [input.kind === "circuit" ? "qasm" : "unitary"]: text, ...fields });

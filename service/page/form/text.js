@@ -1,0 +1,64 @@
+// The input's text, which is typed, pasted, opened or dropped.
+
+import { byId } from "../common/dom.js";
+import { counted } from "../common/numbers.js";
+
+// A text box is slow with more characters than this. A longer text is held beside it, and only its start is shown.
+const LONGEST_EDITED = 100_000;
+const SHOWN = 2000;
+
+const box = byId("input");
+let held = null;
+
+export const currentText = () => held ?? box.value;
+
+export function setText(text) {
+  held = text.length > LONGEST_EDITED ? text : null;
+  box.value = held === null ? text : `${text.slice(0, SHOWN)}\n…`;
+  box.readOnly = held !== null;
+  byId("long").hidden = held === null;
+  if (held !== null) {
+    const lines = counted(text.trimEnd().split("\n").length, "line");
+    byId("long-note").textContent = `All ${lines} are used. Only the start is shown, and it cannot be edited here.`;
+  }
+}
+
+export function onTextEdited(action) {
+  const replace = (text) => {
+    setText(text);
+    action();
+  };
+  box.addEventListener("input", () => (box.value.length > LONGEST_EDITED ? replace(box.value) : action()));
+  box.addEventListener("paste", (event) => {
+    const pasted = event.clipboardData.getData("text/plain");
+    if (!pasted || (held === null && pasted.length <= LONGEST_EDITED)) return;
+    event.preventDefault();
+    const [before, after] = [box.value.slice(0, box.selectionStart), box.value.slice(box.selectionEnd)];
+    replace(held === null ? before + pasted + after : pasted);
+  });
+  byId("clear").addEventListener("click", () => {
+    replace("");
+    box.focus();
+  });
+}
+
+// A file may be dropped anywhere on the page, where the browser would otherwise leave the page to show it.
+export function onFileChosen(action) {
+  byId("open").addEventListener("click", () => byId("file").click());
+  byId("file").addEventListener("change", ({ target }) => {
+    if (target.files.length) action(target.files[0]);
+    target.value = "";
+  });
+  document.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    box.classList.add("awaiting");
+  });
+  document.addEventListener("dragleave", () => box.classList.remove("awaiting"));
+  document.addEventListener("drop", (event) => {
+    box.classList.remove("awaiting");
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    action(event.dataTransfer.files[0]);
+  });
+}

@@ -1,0 +1,77 @@
+"""The page's routes. A job takes the fields of its public route, and is counted like it."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from functools import partial
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.responses import Response
+
+from tcount.jobs.inspection import text_in_file
+from tcount.matrices.decoding import text_of
+from tcount.service import metrics, schemas
+from tcount.service.bodies import M, parse, read_body
+from tcount.service.status import statistics
+from tcount.service.ui import answers
+from tcount.service.ui.streaming import Streamed
+from tcount.service.work import Work
+
+Handler = Callable[[Request], Coroutine[Any, Any, Any]]
+
+
+def add_page_routes(app: FastAPI, work: Work) -> None:
+    settings = work.settings
+
+    def route(name: str) -> Callable[[Handler], None]:
+        def add(handler: Handler) -> None:
+            @app.post(f"/ui/{name}", include_in_schema=False)
+            async def streamed(request: Request) -> Response:
+                return Streamed(partial(handler, request))
+
+        return add
+
+    async def asked(kind: type[M], request: Request) -> M:
+        return parse(kind, request, await read_body(request, settings), settings)
+
+    @route("open")
+    async def open_file(request: Request) -> Any:
+        return await asyncio.to_thread(text_in_file, await read_body(request, settings), settings)
+
+    @route("inspect")
+    async def inspect(request: Request) -> Any:
+        text = text_of(await read_body(request, settings))
+        found = await work.once_compiled(request, work.inspect, text)
+        return found._asdict() | {"least_epsilon": settings.min_epsilon}
+
+    @route("stats")
+    async def stats(_: Request) -> Any:
+        return await asyncio.to_thread(statistics, work)
+
+    @route("synthesize")
+    async def synthesize(request: Request) -> Any:
+        body = await read_body(request, settings)
+        fields = parse(schemas.SynthesizeRequest, request, body, settings)
+        result = await work.once_compiled(request, work.synthesize, fields, len(body))
+        request.scope["outcome"] = result.source
+        metrics.count_result(result.source)
+        return answers.synthesized(result)
+
+    @route("optimize")
+    async def optimize(request: Request) -> Any:
+        fields = await asked(schemas.OptimizeRequest, request)
+        return await work.once_compiled(request, work.optimize, fields, answers.optimized)
+
+    @route("mix")
+    async def mix(request: Request) -> Any:
+        return await work.once_compiled(request, work.mix, await asked(schemas.MixRequest, request), answers.mixed)
+
+    @route("estimate")
+    async def estimate(request: Request) -> Any:
+        fields = await asked(schemas.EstimateRequest, request)
+        return (await work.once_compiled(request, work.estimate, fields)).to_dict()
+
+    @route("compare")
+    async def compare(request: Request) -> Any:
+        fields = await asked(schemas.CompareRequest, request)
+        return (await work.once_compiled(request, work.compare, fields)).to_dict()

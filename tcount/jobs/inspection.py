@@ -1,0 +1,102 @@
+"""What kind of input a text is, which decides the requests and options that suit it."""
+
+import json
+import re
+from contextlib import suppress
+from threading import Event
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from tcount.circuits.gates import TABLE, Gate
+from tcount.circuits.operations import Body, Conditional, Fence, Holds, Matrix, Operation, Power, Rounded, fences_in
+from tcount.circuits.runs import Run
+from tcount.errors import TCountError
+from tcount.jobs.inputs import read_input
+from tcount.jobs.languages import refuse_other_language
+from tcount.jobs.options import MAX_EPSILON, Options
+from tcount.jobs.settings import Settings
+from tcount.jobs.targets import applies_nothing, is_circuit, read_target
+from tcount.lowering.inspection import holds_of
+from tcount.matrices.arrays import matrix_of
+from tcount.matrices.decoding import NPY_MAGIC, WIDE, array_of, text_of
+from tcount.matrices.names import named_gate, wide_gate
+from tcount.matrices.rounding import distance_from_unitary
+
+# What only Qiskit prints, or what only its users would paste.
+_QISKITS = re.compile(r"\b(?:Operator|UnitaryGate)\s*\(|\b(?:in|out)put_dims\s*=|\bqiskit\b", re.IGNORECASE)
+
+
+class Inspection(NamedTuple):
+    kind: Literal["matrix", "gate", "circuit"]
+    """A gate is given by its name."""
+    qubits: int
+    is_small: bool
+    """Whether `synthesize` takes it."""
+    is_physical: bool = False
+    is_clifford_t: bool = False
+    """True only if it is plain that `epsilon` would change nothing."""
+    is_qiskits: bool = False
+    """Whether it is a matrix that Qiskit has printed, and so has qubit 0 least significant."""
+    rounding: float = 0.0
+    """A matrix's distance from the nearest unitary, up to 1."""
+    matrix: Any = None
+    """A small matrix or gate as it was understood, in pairs [re, im]."""
+
+
+def text_in_file(data: bytes, settings: Settings) -> str:
+    """Return a text that means the same as a file."""
+    if data.startswith(NPY_MAGIC):
+        matrix = matrix_of(array_of(data, WIDE), settings.max_nesting, WIDE)
+        rows = np.stack([matrix.real, matrix.imag], axis=2).tolist()
+        return "[" + ",\n ".join(map(json.dumps, rows)) + "]"
+    refuse_other_language(data.decode("latin-1"))
+    return text_of(data)
+
+
+def inspected(text: str, settings: Settings, seconds: float, stop: Event | None) -> Inspection:
+    """Refuse a text that no request could read."""
+    text = text_of(text)
+    is_qiskits = _QISKITS.search(text) is not None
+    if not is_circuit(text):
+        with suppress(TCountError):
+            return _of_small(text, settings, is_qiskits=is_qiskits)
+    options = Options(epsilon=MAX_EPSILON, time_limit=seconds, is_only_counted=True)
+    circuit = read_input(text, options, settings, stop).circuit
+    body = circuit.operations
+    if not is_circuit(text) and any(isinstance(operation, Matrix) for operation in body):
+        rounding = sum(operation.error for operation in body if isinstance(operation, Rounded))
+        return Inspection("matrix", circuit.width, is_small=False, is_qiskits=is_qiskits, rounding=rounding)
+    return Inspection(
+        "gate" if wide_gate(text) else "circuit",
+        circuit.width,
+        is_small=circuit.width <= 2 and all(map(applies_nothing, fences_in(body))),
+        is_physical=not circuit.quantum,
+        is_clifford_t=_is_clifford_t(body),
+    )
+
+
+def _of_small(text: str, settings: Settings, *, is_qiskits: bool) -> Inspection:
+    target = read_target(text, Options(), settings)
+    if named_gate(text) is not None:
+        return Inspection("gate", target.width, is_small=True, matrix=target.as_pairs())
+    rounding = min(distance_from_unitary(target.unitary), 1.0)
+    facts = {"is_qiskits": is_qiskits, "rounding": rounding, "matrix": target.as_pairs()}
+    return Inspection("matrix", target.width, is_small=True, **facts)
+
+
+def _is_clifford_t(body: Body) -> bool:
+    return all(map(_has_only_clifford_t, body))
+
+
+def _has_only_clifford_t(operation: Operation) -> bool:
+    """A run is judged by its kinds of gates alone, so that a long one takes no time."""
+    match operation:
+        case Run(types=types, angles=angles):
+            gates = [Gate(TABLE[number], tuple(range(TABLE[number].width))) for number in set(types)]
+            return not angles and holds_of(gates) <= Holds.T_GATES
+        case Power(body, exponent):
+            return float(exponent).is_integer() and _is_clifford_t(body)
+        case Conditional(then=then, otherwise=otherwise):
+            return _is_clifford_t([*then, *otherwise])
+    return isinstance(operation, Fence)
