@@ -25,6 +25,7 @@ NAMES = (
     "ancillas",
     "estimates",
     "comparing",
+    "page",
 )
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -6,23 +6,21 @@ flat memory over 100,000 requests.
 
 import json
 import re
-import socket
 import subprocess
 import sys
 import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
 import httpx
 import numpy as np
-import psutil
 from fastapi import FastAPI
 
-from benchmarks.measuring import TCOUNT, heading, row
+from benchmarks.measuring import TCOUNT, heading, row, serving
 from benchmarks.targets import qasm_for, unitary_for, word_with_bound
 
 empty = FastAPI()
@@ -39,7 +37,7 @@ def run(_: Namespace) -> None:
     hits = [{"unitary": matrix} for matrix in matrices]
     deep = [{"qasm": qasm_for(word_with_bound(rng, 100)), "time_limit": 4} for _ in range(40)]
     uvicorn = [sys.executable, "-m", "uvicorn", "benchmarks.load:empty", "--no-access-log", "--host", "127.0.0.1"]
-    with _server(uvicorn) as (floor, _process), _server([*TCOUNT, "serve"]) as (url, process):
+    with serving(uvicorn) as (floor, _process), serving([*TCOUNT, "serve"]) as (url, process):
         _wrk(url, hits, 2)
         before = process.memory_info().rss
         pairs: list[tuple[tuple[float, float], tuple[float, float]]] = []
@@ -57,21 +55,6 @@ def run(_: Namespace) -> None:
     print(f"\nHits over empty, median of the pairs: {median(ours[0] / theirs[0] for theirs, ours in pairs):.2f}")
     print(f"Memory: {before / 1e6:.1f} MB, then {after / 1e6:.1f} MB after {served:,.0f} requests")
     print(f"The server counted {figures['by_source']} and {figures['by_error']}")
-
-
-@contextmanager
-def _server(command: list[str]) -> Iterator[tuple[str, psutil.Process]]:
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
-    with subprocess.Popen([*command, "--port", str(port)], stderr=subprocess.DEVNULL) as process:
-        try:
-            for _ in range(1200):
-                with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-                    break
-                time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}", psutil.Process(process.pid)
-        finally:
-            process.terminate()
 
 
 @contextmanager

@@ -131,7 +131,10 @@ export function openFile(file) {
     .catch((error) => {
       if (!(error instanceof Problem)) return passOverAbort(error);
       save();
-      update({ outcome: { work: currentWork(), problem: { ...plainly(error), title: `“${file.name}” cannot be opened` } } });
+      const work = currentWork();
+      const problem = { ...plainly(error), title: `“${file.name}” cannot be opened` };
+      moveTo({ work, outcome: { work, problem }, isDraft: true }, { replaces: false });
+      show();
       turnToAnswer();
     });
 }

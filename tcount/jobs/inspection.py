@@ -32,7 +32,7 @@ class Inspection(NamedTuple):
     """A gate is given by its name."""
     qubits: int
     is_small: bool
-    """Whether `synthesize` takes it."""
+    """Whether it suits `synthesize`, which takes no measurement, and would rename physical qubits."""
     is_physical: bool = False
     is_clifford_t: bool = False
     """True only if it is plain that `epsilon` would change nothing."""
@@ -70,7 +70,7 @@ def inspected(text: str, settings: Settings, seconds: float, stop: Event | None)
     return Inspection(
         "gate" if wide_gate(text) else "circuit",
         circuit.width,
-        is_small=circuit.width <= 2 and all(map(applies_nothing, fences_in(body))),
+        is_small=circuit.width <= 2 and bool(circuit.quantum) and all(map(applies_nothing, fences_in(body))),
         is_physical=not circuit.quantum,
         is_clifford_t=_is_clifford_t(body),
     )

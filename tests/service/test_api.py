@@ -139,3 +139,23 @@ def test_schemathesis_finds_no_fault(server, tmp_path):
         [*command, f"{server.url}/openapi.json", *options], cwd=tmp_path, capture_output=True, text=True
     )
     assert finished.returncode == 0, finished.stdout[-5000:]
+
+
+def test_every_kind_of_job_is_counted_under_its_name(server):
+    def figures():
+        return server.http.get("/stats").json()["requests"]
+
+    paths = server.http.get("/openapi.json").json()["paths"]
+    for path, post in ((path, methods["post"]) for path, methods in paths.items() if "post" in methods):
+        job = path.rpartition("/")[2]
+        before = figures()
+        server.http.post(path, json=post["requestBody"]["content"]["application/json"]["example"])
+        server.http.post(path, json={"nonsense": 1})
+        server.http.get("/health")
+        after = figures()
+        old, new = before["by_job"].pop(job), after["by_job"].pop(job)
+        assert after["total"] == before["total"] + 2
+        assert after["by_job"] == before["by_job"]
+        assert new["answered"] == old["answered"] + 1
+        assert new["refused"]["invalid_request"] == old["refused"].get("invalid_request", 0) + 1
+        assert 0 < new["latency_ms"]["p50"] <= new["latency_ms"]["p99"]

@@ -43,7 +43,7 @@ export function showEntry(entry, runWith) {
   const last = outcome ?? plots;
   const isStale = Boolean(entry.isDraft && last) && !isSameWork(last.work, entry.work);
   byId("answer").classList.toggle("stale", isStale);
-  showStatus(isStale ? STALE : !last && !entry.isWaiting && WELCOME);
+  showStatus(isStale ? STALE : !last && !entry.isWaiting && byId("progress").hidden && WELCOME);
   byId("replaced").hidden = !entry.undo;
   showSharing(entry);
 }

@@ -38,7 +38,9 @@ function rotationsLeft(outcome, runWith) {
   const left = outcome.answer.resources.rotation_count;
   if (!left) return null;
   const sentence = `The T-count leaves out ${counted(left, "rotation")} that cannot be made exactly. `;
-  return notice(sentence, !outcome.fields.epsilon && offerToApproximate(outcome, runWith));
+  // No error can be promised if an operation that is kept as text may hold rotations too.
+  const canBeMade = !outcome.answer.warnings.some((warning) => warning.includes("may hold rotations"));
+  return notice(sentence, canBeMade && !outcome.fields.epsilon && offerToApproximate(outcome, runWith));
 }
 
 export function optimizedCard(outcome, runWith) {

@@ -23,7 +23,8 @@ function canBeApproximated({ problem, input, fields }) {
 }
 
 // An estimate unrolls no loop, so it can cost a circuit that is too long to write.
-const canBeEstimated = ({ problem, job }) => job === "optimize" && problem.code === "too_large" && /gates/.test(problem.detail);
+const canBeEstimated = ({ problem, job }) =>
+  ["synthesize", "optimize"].includes(job) && problem.code === "too_large" && /gates/.test(problem.detail);
 
 export function problemCard(outcome, runWith) {
   return html("section", { id: "error", class: "card", role: "alert" },

@@ -49,7 +49,7 @@ function curveOf({ varies, points }, { work, fields }, runWith) {
     }),
   }));
   return html("figure", { id: `by-${varies}` },
-    html("figcaption", {}, html("h3", {}, `${axis.title}, ${axis.held(points[0])}`)),
+    html("figcaption", {}, html("h2", {}, axis.title), hint(axis.held(points[0]))),
     plot(marks, axis.name));
 }
 

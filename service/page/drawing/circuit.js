@@ -4,7 +4,7 @@ import { hint, html, scroller, svg } from "../common/dom.js";
 import { count, counted, sum } from "../common/numbers.js";
 import { CHARACTER, ROW, heightOf, reachesBits, shortened, symbolOf, widthOf } from "./symbols.js";
 
-const MOST_FOLDED_WIRES = 3;
+const MOST_FOLDED_WIRES = 8;
 const SHORTEST_WIRE = 90;
 const SCROLLBAR = 20;
 

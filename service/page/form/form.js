@@ -13,6 +13,7 @@ let input = UNKNOWN;
 // Work that is put back brings its own qubit order, which no guess from its text may change.
 let isOrderGiven = false;
 let timer = null;
+let onEdit = () => {};
 
 export const currentWork = () => ({ text: currentText(), options: currentOptions() });
 
@@ -39,6 +40,7 @@ function offerOptions() {
 function adapt(found) {
   if (!isOrderGiven && Boolean(found.is_qiskits) !== Boolean(input.is_qiskits)) {
     setOptions({ order: found.is_qiskits ? "little" : "big" });
+    onEdit();
   }
   input = found;
   offerOptions();
@@ -68,6 +70,7 @@ export function inspectQuietly() {
 }
 
 export function onWorkEdited(action) {
+  onEdit = action;
   onTextEdited(() => {
     isOrderGiven = false;
     clearTimeout(timer);

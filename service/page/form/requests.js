@@ -38,7 +38,7 @@ export function optionsFor(input, options) {
     seed: job === "mix" || (job === "optimize" && options.effort === "thorough"),
     tolerance: job === "synthesize" && input.kind === "matrix",
     seconds: true,
-    connectivity: job === "optimize" && !withAncillas && input.kind === "circuit" && input.qubits > 2,
+    connectivity: job === "optimize" && !withAncillas && input.kind === "circuit" && input.qubits > 1,
     pauli: job === "synthesize" ? !isCs : job === "optimize" && !withAncillas,
   };
   return Object.keys(applies).filter((name) => applies[name]);

@@ -6,6 +6,7 @@ import { counted } from "../common/numbers.js";
 // A text box is slow with more characters than this. A longer text is held beside it, and only its start is shown.
 const LONGEST_EDITED = 100_000;
 const SHOWN = 2000;
+const LONGEST_TYPED = 2000;
 
 const box = byId("input");
 let held = null;
@@ -29,12 +30,18 @@ export function onTextEdited(action) {
     action();
   };
   box.addEventListener("input", () => (box.value.length > LONGEST_EDITED ? replace(box.value) : action()));
-  box.addEventListener("paste", (event) => {
-    const pasted = event.clipboardData.getData("text/plain");
-    if (!pasted || (held === null && pasted.length <= LONGEST_EDITED)) return;
+  const insert = (event, text) => {
     event.preventDefault();
     const [before, after] = [box.value.slice(0, box.selectionStart), box.value.slice(box.selectionEnd)];
-    replace(held === null ? before + pasted + after : pasted);
+    replace(held === null ? before + text + after : text);
+  };
+  box.addEventListener("paste", (event) => {
+    const pasted = event.clipboardData.getData("text/plain");
+    if (pasted && (held !== null || pasted.length > LONGEST_EDITED)) insert(event, pasted);
+  });
+  // A phone's keyboard pastes by typing, which Chromium does line by line, in quadratic time.
+  box.addEventListener("beforeinput", (event) => {
+    if (event.inputType === "insertText" && event.data?.length > LONGEST_TYPED) insert(event, event.data);
   });
   byId("clear").addEventListener("click", () => {
     replace("");

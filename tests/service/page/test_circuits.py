@@ -1,0 +1,200 @@
+"""Whole circuits on the page."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import tcount
+from processes import wait_for
+
+TOFFOLI = "qreg q[3];\nccx q[0],q[1],q[2];\n"
+QC = ".v a b c\r\n.i a b\r\nBEGIN\r\ntof a b c\r\nEND\r\n"
+
+
+def npy_of(matrix):
+    np.save(file := io.BytesIO(), matrix)
+    return file.getvalue()
+
+
+FILES = {
+    "toffoli.qasm": TOFFOLI.encode("utf-16"),
+    "toffoli.qc": QC.encode("utf-8-sig"),
+    "toffoli.real": b".version 1.0\n.numvars 3\n.variables a b c\n.begin\nt3 a b c\n.end\n",
+    "toffoli.tfc": b".v a,b,c\nBEGIN\nt3 a,b,c\nEND\n",
+    "ccz.npy": npy_of(np.diag([1.0] * 7 + [-1.0])),
+}
+
+
+def long_circuit(rng, turns, width=40):
+    """Return a circuit that the passes can hardly shorten."""
+    pairs = (rng.choice(width, 2, replace=False) for _ in range(turns))
+    return f"qreg q[{width}];\n" + "".join(f"h q[{a}];\nt q[{a}];\ncx q[{a}],q[{b}];\n" for a, b in pairs)
+
+
+def test_before_and_after_stand_side_by_side_with_a_drawing(user):
+    text = "qreg q[4]; creg c[1]; c3x q[0],q[1],q[2],q[3]; rz(pi/4) q[3]; measure q[0] -> c[0];"
+    result = tcount.optimize(text, ancillas=2)
+    after = result.resources
+    user.paste(text, "A circuit on 4 qubits")
+    user.fill("Spare qubits", "2")
+    user.run()
+    costs = user.costs()
+    assert costs["T gates"] == (result.before.t_count, after.t_count)
+    assert costs["CX gates"] == (result.before.cx_count, after.cx_count)
+    assert costs["Qubits"] == (4, after.qubits)
+    assert costs["Measurements"] == (1, after.measurement_count)
+    assert costs["T-depth"][1] == after.t_depth
+    expect(user["#methods"]).to_contain_text("AND gates")
+    expect(user["#circuit .gate.t"]).to_have_count(after.t_count)
+    expect(user["#circuit .gate.measure"]).to_have_count(after.measurement_count)
+    expect(user["#circuit .gate.conditioned"]).to_have_count(result.qasm.count("if("))
+    expect(user["#circuit .gate.conditioned"].first).to_contain_text("if outcome=1")
+    expect(user["#result"]).not_to_contain_text("cut short")
+    assert user.download().read_text() == result.qasm
+    user.press("Check by simulation")
+    expect(user["#finding"]).to_contain_text("They agree.")
+
+
+def test_the_t_depth_before_is_that_of_the_input(user):
+    user.run("qreg q[3]; t q[0]; t q[0]; rz(pi/4) q[0]; t q[1]; t q[2];")
+    assert user.costs()["T-depth"] == (3, 1)
+
+
+def test_a_file_of_each_format_is_opened(user, tmp_path):
+    for name, content in FILES.items():
+        (tmp_path / name).write_bytes(content)
+        user.open(tmp_path / name)
+        expect(user["#status"]).to_contain_text(name)
+        user.run()
+        assert user.costs()["T gates"][1] == 7
+
+
+def test_a_file_is_dropped(user):
+    make = "text => { const data = new DataTransfer(); data.items.add(new File([text], 'a.qc')); return data; }"
+    user["header"].dispatch_event("drop", {"dataTransfer": user.page.evaluate_handle(make, QC)})
+    expect(user["#about"]).to_have_text("A circuit on 3 qubits.")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"), [(b"QISKIT\x0d\x01\x02", "QPY"), (b"x q[0];\n" * 10**6, "larger than")], ids=["QPY", "large"]
+)
+def test_a_file_that_is_refused_leaves_the_input(user, tmp_path, content, words):
+    (tmp_path / "file").write_bytes(content)
+    user.paste("ch")
+    user.open(tmp_path / "file")
+    expect(user.page.get_by_role("alert")).to_contain_text(words)
+    expect(user["#input"]).to_have_value("ch")
+
+
+def test_rotations_bring_an_offer_to_approximate(user):
+    user.run("qreg q[3]; rz(0.3) q[0]; cx q[0],q[1]; h q[1]; crz(0.2) q[1],q[2];")
+    expect(user["#result .notice"]).to_contain_text("leaves out 3 rotations")
+    expect(user["#circuit"]).to_contain_text("Rz(0.3)")
+    user.press("Approximate to ε = 0.001")
+    expect(user["#guarantee"]).to_contain_text("Within")
+    assert user.costs()["Rotations, not yet T gates"] == (3, 0)
+
+
+def test_physical_qubits_are_compiled_and_keep_their_names(user):
+    for text in (
+        "OPENQASM 3; t $1; cx $1,$0; t $1;",
+        "t $1; cx $1,$0; t $1;",
+        "bit[1] c; t $7; t $7; c[0] = measure $7;",
+    ):
+        user.run(text)
+        assert user.costs()["T gates"] == (2, 0)
+        expect(user["#code"]).to_contain_text(re.compile(r"s \$[17];"))
+        assert "Spare qubits (ancillas)" not in user.labels()
+
+
+def test_effort_connectivity_and_the_pauli_form_are_sent(user):
+    text = "qreg q[5]; ccx q[0],q[1],q[4]; ccx q[2],q[3],q[4];"
+    user.paste(text, "5 qubits")
+    user.choose("Effort", "thorough (a minute)")
+    user.tick("Also as Pauli")
+    user.run()
+    result = tcount.optimize(text, effort="thorough", form="pauli")
+    assert user.costs()["T gates"][1] == result.after.t_count < tcount.optimize(text).after.t_count
+    user.press("Pauli rotations")
+    assert user.download().read_text() == result.program_text + "\n"
+    user.tick("CX only between")
+    user.run()
+    user.press("curl")
+    expect(user["#code"]).to_contain_text('"keep_connectivity":true')
+
+
+def test_long_work_shows_its_progress_and_is_cancelled(user, server, rng):
+    def cancelled():
+        return server.http.get("/stats").json()["requests"]["by_job"]["optimize"]["cancelled"]
+
+    before = cancelled()
+    wires = [(rng.integers(10), 10 + rng.integers(10), 20 + rng.integers(10)) for _ in range(100)]
+    user.paste("qreg q[30];" + "".join(f"ccx q[{a}],q[{b}],q[{c}];" for a, b, c in wires), "30 qubits")
+    user.choose("Effort", "thorough (a minute)")
+    user.submit()
+    expect(user["#stage"]).to_have_text("Thorough search…")
+    wait_for(lambda: user["#share"].evaluate("bar => bar.value") > 0)
+    user.press("Cancel")
+    expect(user["#status"]).to_have_text("Cancelled.")
+    expect(user["#progress"]).to_be_hidden()
+    wait_for(lambda: cancelled() == before + 1)
+
+
+def test_a_long_result_is_shown_in_part_and_given_whole(user, rng, tmp_path):
+    """The page stays responsive because what it lays out is bounded."""
+    text = long_circuit(rng, 37_000)
+    whole = tcount.optimize(text).qasm
+    assert whole.count("\n") > 100_000
+    (tmp_path / "long.qasm").write_text(text)
+    user.open(tmp_path / "long.qasm")
+    expect(user["#long"]).to_contain_text("All 111,001 lines are used")
+    user.run()
+    expect(user["#result"]).to_contain_text(
+        f"cut short: it shows the first 1,000 of {whole.count(';') - 3:,} operations"
+    )
+    expect(user["#code-note"]).to_contain_text("Only the start is shown")
+    expect(user["#link-note"]).to_contain_text("too large for a link")
+    assert user["*"].count() < 10_000
+    assert len(user["#input"].input_value()) + len(user["body"].inner_text()) < 50_000
+    assert user.download().read_text() == whole
+    user.page.reload()
+    assert user.download().read_text() == whole
+
+
+@pytest.mark.parametrize("forbidden", ["nothing", "the clipboard", "the command too"])
+def test_a_long_circuit_is_copied_whole(user, rng, forbidden):
+    page = user.page
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    if forbidden != "nothing":
+        page.evaluate("() => { navigator.clipboard.writeText = () => Promise.reject(new Error('Not allowed.')); }")
+    if forbidden == "the command too":
+        page.evaluate("() => { document.execCommand = () => false; }")
+    text = long_circuit(rng, 2500)
+    user.run(text)
+    expect(user["#code-note"]).to_be_visible()
+    user.press("Copy")
+    if forbidden == "the command too":
+        expect(user.button("Press Ctrl+C")).to_be_visible()
+        page.keyboard.press("Control+C")
+    else:
+        expect(user.button("Copied")).to_be_visible()
+    assert page.evaluate("navigator.clipboard.readText()") == tcount.optimize(text).qasm
+
+
+def test_names_and_comments_stay_text(user, tmp_path):
+    markup = "<img src=x onerror=alert(1)>"
+    path = tmp_path / f"{markup}.qasm"
+    path.write_text(f"OPENQASM 3; // {markup}\nqubit[3] script;\npragma note {markup}\nt script[0];\n")
+    user.open(path)
+    expect(user["#status"]).to_contain_text(markup)
+    user.run()
+    expect(user["#code"]).to_contain_text(markup)
+    expect(user["#circuit .gate.kept"]).to_contain_text(markup)
+    expect(user["#circuit .names"].first).to_contain_text("script[0]")
+    user.run(f'qreg q[1]; include "{markup}";')
+    expect(user.page.get_by_role("alert")).to_contain_text("<img src=x")
+    expect(user["#about"]).to_contain_text("<img src=x")
+    assert user["main img"].count() == 0

@@ -1,0 +1,100 @@
+"""One gate on the page: what is claimed about it, what is offered, and what is said of a slip."""
+
+import os
+import re
+import runpy
+import subprocess
+
+import cirq
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from qiskit import qasm3
+from qiskit.circuit.library import CHGate
+from qiskit.quantum_info import Operator
+from scipy.stats import unitary_group
+
+import oracle
+import tcount
+
+OFFER = re.compile("Approximate to")
+
+
+def test_a_pasted_matrix_is_shown_solved_and_downloaded(user):
+    text = (oracle.DATA / "matrices" / "latex_prefactor.tex").read_text()
+    unitary = np.kron(oracle.ONE, oracle.S) @ oracle.CH
+
+    def saved(form):
+        user.press(form)
+        return user.download()
+
+    user.run(text)
+    expect(user["#guarantee"]).to_have_text("Proved optimal.")
+    expect(user["#circuit .gate.t"]).to_have_count(2)
+    expect(user["#matrix td"].last).to_have_text("−0.707107i")
+    assert saved("QASM 2").read_text() == tcount.synthesize(text).qasm
+    assert np.allclose(Operator(runpy.run_path(saved("Qiskit"))["circuit"]).reverse_qargs().data, unitary)
+    assert np.allclose(cirq.unitary(runpy.run_path(saved("Cirq"))["circuit"]), unitary)
+    assert b'"t_count":2' in subprocess.check_output(["sh", saved("curl")], env=os.environ | {"no_proxy": "*"})
+
+
+def test_other_costs_can_be_chosen(user):
+    user.choose("Make least", "T-depth, then T gates")
+    user.run("ch")
+    expect(user["#claim"]).to_contain_text("less T-depth")
+    user.choose("Make least", "CS gates, with no T")
+    user.run("cs")
+    expect(user["#claim"]).to_contain_text("has fewer CS gates")
+    expect(user["#circuit .gate.t"]).to_have_count(1)
+
+
+def test_a_printout_of_qiskits_gets_qiskits_order(user):
+    user.run(repr(Operator(CHGate())))
+    expect(user["#order"]).to_have_value("little")
+    expect(user["#about"]).to_contain_text("Qiskit's order is chosen")
+    expect(user["#result"]).to_contain_text("as in Qiskit")
+    user.press("QASM 3")
+    assert Operator(qasm3.loads(user.download().read_text())) == Operator(CHGate())
+
+    user.choose("Qubit 0 is", "most significant")
+    user.run()
+    expect(user["#about"]).to_contain_text("the other order is chosen")
+    user.page.reload()
+    expect(user["#about"]).to_contain_text("the other order is chosen")
+
+    user.choose("Qubit 0 is", "least (Qiskit)")
+    user.paste("diag(1, 1, 1, i)")
+    expect(user["#order"]).to_have_value("big")
+
+
+def test_a_rounded_matrix_is_not_called_optimal(user):
+    user.run("[[0.70, 0.72], [0.72, -0.70]]")
+    expect(user["#guarantee"]).to_have_text("The nearest exact gate, 0.015 away from your input.")
+    expect(user["#answer"]).not_to_contain_text("Proved optimal")
+    user.press(OFFER)
+    expect(user["#guarantee"]).to_have_text("Approximate.")
+
+
+@pytest.mark.parametrize(("size", "decimals"), [(2, 2), (4, 2), (4, 3), (8, 3)])
+def test_the_offer_to_approximate_a_rounded_matrix_gives_an_answer(user, rng, size, decimals):
+    matrix = unitary_group.rvs(size, random_state=rng).round(decimals)
+    user.run(str(matrix.tolist()))
+    user.press(OFFER)
+    expect(user["#guarantee"]).to_contain_text(re.compile(r"Approximate\.|Within"))
+    assert user["#epsilon"].input_value()
+
+
+def test_a_slip_is_named_with_its_place_and_gets_no_offer(user):
+    slips = {
+        "crz(0.7": "Line 1, column 4: this '(' is never closed.",
+        "[0..7071 0.7071; 0.7071 -0.7071]": "column 2: '0..7071' has a decimal point too many",
+        "[1 1;1 -1]": "the factor 1/√2 is missing",
+        "[[1,0][0,1]]": "column 7: a comma is missing",
+        "qreg q[3];\nccx q[0] q[1],q[2];": "Line 2: expected ';', found identifier 'q'; a comma may be missing",
+        "[1 0; 0 0.5]": "not unitary",
+        " ": "Paste a matrix or a circuit",
+    }
+    for text, words in slips.items():
+        user.run(text)
+        expect(user.page.get_by_role("alert")).to_contain_text(words)
+        expect(user.button(OFFER)).to_have_count(0)

@@ -1,0 +1,95 @@
+"""Work survives a reload, the back button, a link, and an example."""
+
+import pytest
+from playwright.sync_api import expect
+
+TOFFOLI = "qreg q[3]; ccx q[0],q[1],q[2]; // 100% é"
+
+
+def jobs_on(server):
+    return server.http.get("/stats").json()["requests"]["total"]
+
+
+def run_toffoli(user):
+    user.paste(TOFFOLI, "3 qubits")
+    user.fill("Spare qubits", "1")
+    user.run()
+    assert user.costs()["T gates"] == (7, 4)
+
+
+def test_a_reload_keeps_a_draft_and_an_answer(user, server):
+    user.paste("qreg q[3]; ccx q[0],")
+    user.page.reload()
+    expect(user["#input"]).to_have_value("qreg q[3]; ccx q[0],")
+    run_toffoli(user)
+    before = jobs_on(server)
+    user.page.reload()
+    expect(user["#input"]).to_have_value(TOFFOLI)
+    expect(user.control("Spare qubits")).to_have_value("1")
+    assert user.costs()["T gates"] == (7, 4)
+    assert jobs_on(server) == before
+
+
+def test_the_back_button_returns_to_each_answer(user):
+    run_toffoli(user)
+    user.fill("Spare qubits", "")
+    expect(user["#status"]).to_contain_text("before your change")
+    user.run("ch")
+    expect(user["#guarantee"]).to_have_text("Proved optimal.")
+    user.follow("Statistics")
+    user.page.go_back()
+    expect(user["#guarantee"]).to_be_visible()
+    user.page.go_back()
+    expect(user["#input"]).to_have_value(TOFFOLI)
+    assert user.costs()["T gates"] == (7, 4)
+    user.page.go_forward()
+    expect(user["#input"]).to_have_value("ch")
+    user.follow("API")
+    expect(user.page.get_by_text("/synthesize/batch").first).to_be_visible()
+    user.page.go_back()
+    expect(user["#guarantee"]).to_have_text("Proved optimal.")
+
+
+def test_a_link_reproduces_the_answer(user, visit):
+    user.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    run_toffoli(user)
+    user.press("Copy link")
+    expect(user.button("Copied")).to_be_visible()
+    link = user.page.evaluate("navigator.clipboard.readText()")
+    friend = visit(link)
+    assert friend.costs() == user.costs()
+    assert friend["#code"].inner_text() == user["#code"].inner_text()
+    expect(friend["#input"]).to_have_value(TOFFOLI)
+    expect(visit(link[:-9])["#status"]).to_contain_text("damaged")
+
+
+def test_a_link_says_when_the_input_was_too_large(user, visit, rng):
+    user.run("qreg q[3];" + "".join(f"rz({angle}) q[0];" for angle in rng.random(1500)))
+    expect(user["#link-note"]).to_contain_text("too large for a link")
+    expect(user["#link"]).to_be_hidden()
+    expect(visit(user.page.url)["#status"]).to_contain_text("too large for a link")
+
+
+def test_an_example_sets_its_own_options_and_can_be_undone(user):
+    run_toffoli(user)
+    user.fill("Time limit", "nonsense")
+    user.press("Controlled-T, approximate")
+    expect(user["#guarantee"]).to_have_text("Approximate.")
+    user.press("Controlled-H")
+    expect(user["#guarantee"]).to_have_text("Proved optimal.")
+    for label in ("Allowed error", "Spare qubits", "Time limit"):
+        expect(user.control(label)).to_have_value("")
+    user.press("Undo")
+    expect(user["#input"]).to_have_value(TOFFOLI)
+    expect(user.control("Time limit")).to_have_value("nonsense")
+    assert user.costs()["T gates"] == (7, 4)
+
+
+@pytest.mark.parametrize("visit", ["phone"], indirect=True)
+def test_every_example_works_within_the_width(user):
+    examples = user["#examples button"]
+    expect(examples).to_have_count(9)
+    for example in examples.all():
+        user.activate(example)
+        expect(user["#result, #tradeoffs"]).to_be_visible()
+        assert user.page.evaluate("document.documentElement.scrollWidth") <= 360
