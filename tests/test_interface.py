@@ -1,5 +1,7 @@
 """Every recorded fact about a release's interface stays true. Record each new release, and change no record."""
 
+import ast
+
 import pytest
 
 import interface
@@ -9,4 +11,19 @@ import oracle
 @pytest.mark.parametrize("release", ["698c645"])
 def test_nothing_that_was_released_has_changed(release):
     released = set((oracle.DATA / f"interface-{release}.txt").read_text().splitlines())
-    assert sorted(released - interface.facts()) == []
+    facts = interface.facts()
+    assert sorted(fact for fact in released - facts if not needs_fewer_fields(fact, facts)) == []
+
+
+def needs_fewer_fields(released, facts):
+    """A body that was enough is still enough if one of its fields has become optional."""
+    subject, separator, fields = released.partition(" body needs only ")
+    if not separator:
+        return False
+    needed = [fact.removeprefix(subject + separator) for fact in facts if fact.startswith(subject + separator)]
+    return any(set(ast.literal_eval(now)) < set(ast.literal_eval(fields)) for now in needed)
+
+
+def test_a_field_that_has_become_required_is_a_change():
+    assert not needs_fewer_fields("POST /x body needs only ['a']", {"POST /x body needs only ['a', 'b']"})
+    assert not needs_fewer_fields("POST /x body needs only ['a']", {"POST /y body needs only []"})

@@ -149,7 +149,7 @@ def test_the_pauli_form_is_the_same_circuit(rng, server):
     ("body", "words"),
     [
         ("rz(1) q;", "epsilon"),
-        ("reset q;", "reset"),
+        ("h q; reset q;", "reset that follows a gate"),
         ("measure q -> c; h q;", "follow"),
         ("if(c==1) h q;", "condition"),
     ],
