@@ -24,6 +24,7 @@ _TOO_CLOSE = 1.25
 _LUCK = 100
 # The thorough search leaves this many times the time that the quick result took to finish.
 _FINISHING = 2
+_CUT_SHORT = "Time ran out before every use of the ancillas was tried. More time may give fewer T gates."
 
 
 class Compiled(NamedTuple):
@@ -32,6 +33,7 @@ class Compiled(NamedTuple):
     after: RowCircuit
     rotations: int
     """For an estimate, how many were left to approximate."""
+    warnings: tuple[str, ...]
 
 
 def compiled(
@@ -58,6 +60,7 @@ def compiled(
     best = _cheapest(drafts, epsilon, effort)
     started = time.monotonic()
     results = _finished(best, plain, options, effort, work)
+    warnings = (_CUT_SHORT,) if options.ancillas and effort.is_over else ()
     if options.effort == "thorough":
         # What the search finds takes about as long to finish, and the quick result stands if it is no worse.
         searching = replace(effort, deadline=effort.deadline - _FINISHING * (time.monotonic() - started))
@@ -68,7 +71,7 @@ def compiled(
     after = min(results, key=lambda result: _final_cost(result, options)) if len(results) > 1 else results[0]
     rotations = sum(int(np.count_nonzero(is_free(part.rows))) for part in best.parts) if searched else 0
     # A circuit that measures its ancillas has a phase for each outcome, which nothing can observe.
-    return Compiled(plain.source, replace(after, phase=0.0) if after.frame.ancillas else after, rotations)
+    return Compiled(plain.source, replace(after, phase=0.0) if after.frame.ancillas else after, rotations, warnings)
 
 
 def _finished(best: Draft, plain: Draft, options: Options, effort: Effort, work: float) -> list[RowCircuit]:

@@ -53,7 +53,7 @@ def finish(resources: Resources, request: Request, stop: threading.Event | None 
     base, growths = sampler.samples(body, shortener.loops)
     return Estimate(
         resources=extrapolated(base, growths, options.epsilon),
-        warnings=notices,
+        warnings=(*notices, *sorted(sampler.warnings)),
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
     )
 
@@ -66,6 +66,7 @@ class _Sampler:
         self._options = options
         self._max_gates = max_gates
         self._effort = effort
+        self.warnings: set[str] = set()
 
     def size_of(self, body: Body) -> Size:
         try:
@@ -123,9 +124,10 @@ class _Sampler:
         circuit = replace(self._circuit, operations=body)
         work = WORK_PER_SECOND * options.seconds
         try:
-            _, after, rotations = compiled(circuit, options, pairs, self._max_gates, effort, work, searched)
+            _, after, rotations, notices = compiled(circuit, options, pairs, self._max_gates, effort, work, searched)
         finally:
             searched.end()
+        self.warnings.update(notices)
         return Sample(resources_of(after), after.slopes, options.epsilon or 0.0, rotations)
 
 

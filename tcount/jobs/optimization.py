@@ -78,7 +78,7 @@ def finished(resources: Resources, request: Request, stop: threading.Event | Non
     gates, ends = without_ends(circuit) if options.form == "pauli" else (circuit, Ends([], []))
     pairs = () if options.keep_connectivity else None
     work = WORK_PER_SECOND * options.seconds
-    before, after, _ = compiled(gates, options, pairs, resources.settings.max_gates, effort, work)
+    before, after, _, later_notices = compiled(gates, options, pairs, resources.settings.max_gates, effort, work)
     form = program_form_of(after, ends, effort) if options.form == "pauli" else {}
     circuit = ends.around(after.circuit())
     result = Optimized(
@@ -87,7 +87,7 @@ def finished(resources: Resources, request: Request, stop: threading.Event | Non
         after=after.counts(),
         error=after.error,
         global_phase=after.phase,
-        warnings=notices,
+        warnings=notices + later_notices,
         resources=resources_of(after, ends.measurements),
         elapsed_ms=round(1000 * (time.perf_counter() - request.started), 3),
         **form,
@@ -111,4 +111,7 @@ def optimized_circuit(circuit: Circuit, options: Options, pairs: Collection[tupl
     threads = min(settings.threads, available_cores())
     effort = Effort(time.monotonic() + options.seconds, threads, settings.search_memory)
     kept = pairs if options.keep_connectivity else None
-    return compiled(circuit, options, kept, sys.maxsize, effort, WORK_PER_SECOND * options.seconds).after
+    result = compiled(circuit, options, kept, sys.maxsize, effort, WORK_PER_SECOND * options.seconds)
+    for notice in result.warnings:
+        warnings.warn(notice, stacklevel=4)
+    return result.after

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcount.circuits.operations import Diagonal, Multiplexor
 from tcount.engine.circuits.angles import NOISE
 from tcount.engine.circuits.rows import IS_T, is_free
 from tcount.engine.machine.jit import Floats
@@ -32,6 +33,8 @@ _LONG = 1000
 _NEARLY_ALL = 0.97
 _FREQUENT = 32
 _BELOW_BLOCKS = 7.0
+# A plan whose adders take less than this share of its T gates may be better without them.
+_FEW_ADDERS = 0.25
 
 
 class Plan(NamedTuple):
@@ -81,16 +84,18 @@ class Planner:
         """Yield plans, with the prices that the error gives if all slopes add up to this one.
 
         The first takes a rotation to cost its share of its block. But a block is hardly cheaper for the loss of a few
-        rotations, nor is a rotation so cheap once its block has gone. So the second takes no account of blocks.
+        rotations, nor is a rotation so cheap once its block has gone. So the second takes no account of blocks. Nor is
+        a word any cheaper for the rotations that an adder takes from it, so a plan that is mostly words is made again
+        without adders.
         """
         prices = self._prices(slope, self._spent)
-        first = self._plan(np.minimum(self._shares.costs(prices), prices.rotation), prices)
+        row_costs = np.minimum(self._shares.costs(prices), prices.rotation)
+        first = self._plan_for(self._schedules(row_costs, prices), prices)
         yield first
+        if _has_adders_among_words(first):
+            yield self._plan_for(self._schedules(row_costs, prices, allows_adders=False), prices)
         if first.block_slope > self._terms.other_slope:
-            yield self._plan(np.full(len(self._rows), prices.rotation), prices)
-
-    def _plan(self, row_costs: Floats, prices: Prices) -> Plan:
-        return self._plan_for(self._schedules(row_costs, prices), prices)
+            yield self._plan_for(self._schedules(np.full(len(self._rows), prices.rotation), prices), prices)
 
     def _plan_for(self, schedules: Sequence[tuple[Stretch, list[Step]]], prices: Prices) -> Plan:
         terms = self._terms
@@ -105,9 +110,11 @@ class Planner:
             shares = BlockShares.of(skeleton.rows, terms.effort)
         return self._estimated(skeleton, shares, spent)
 
-    def _schedules(self, row_costs: Floats, prices: Prices) -> list[tuple[Stretch, list[Step]]]:
+    def _schedules(
+        self, row_costs: Floats, prices: Prices, *, allows_adders: bool = True
+    ) -> list[tuple[Stretch, list[Step]]]:
         room = self._terms.room
-        sums = SumPlanner(self._uses, prices, self._terms.batching, room)
+        sums = SumPlanner(self._uses if allows_adders else Counter(), prices, self._terms.batching, room)
         scheduler = Scheduler(self._links, sums, prices, room, self._terms.effort)
         groups = self._groups(scheduler, row_costs)
         layers = [group for own in groups for group in own if isinstance(group, Layer)]
@@ -153,6 +160,13 @@ class Planner:
     def _prices(self, slope: float, spent: float) -> Prices:
         left = max(self._terms.error - spent, NOISE)
         return Prices(left / max(slope, 3), self._terms.allows_fallback)
+
+
+def _has_adders_among_words(plan: Plan) -> bool:
+    gadgets = plan.skeleton.gadgets
+    adding = [gadget.exact_t_count for gadget in gadgets if isinstance(gadget, Addition)]
+    has_words = any(isinstance(gadget, Multiplexor | Diagonal) for gadget in gadgets)
+    return has_words and bool(adding) and sum(adding) < _FEW_ADDERS * plan.t_count
 
 
 def _steps_of(groups: Sequence[Group], sums: SumPlanner) -> Iterator[Step]:

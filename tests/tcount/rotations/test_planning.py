@@ -11,7 +11,7 @@ import channels
 import sparse
 import tcount
 from tcount.qiskit import TCountOptimization
-from tcount.rotations import cascades, scheduling, stretches
+from tcount.rotations import cascades, planning, plans, scheduling, stretches
 
 MEAN = "expected_t_count"
 OBJECTIVES = ["t_count", MEAN]
@@ -257,3 +257,27 @@ def test_a_lucky_approximation_without_ancillas_is_not_lost():
     text = "qreg q[3]; rz(0.1) q[0]; rx(0.3) q[2]; ccx q[2],q[0],q[1]; ccx q[1],q[0],q[2]; rx(0.1) q[0];"
     plain, *others = (tcount.optimize(text, epsilon=1e-3, ancillas=budget).resources.t_count for budget in range(3))
     assert max(others) <= plain
+
+
+def test_adders_do_not_take_rotations_that_words_have_for_nothing(monkeypatch):
+    circuit = QuantumCircuit(18)
+    circuit.append(QFTGate(18), range(18))
+    options = {"epsilon": 1e-3, "ancillas": 8, "minimize": MEAN, "time_limit": 60}
+    result = tcount.optimize(text_of(circuit), **options)
+    monkeypatch.setattr(plans, "_FEW_ADDERS", 0)
+    assert result.resources.expected_t_count < tcount.optimize(text_of(circuit), **options).resources.expected_t_count
+
+
+def test_a_plan_that_runs_out_of_time_leaves_the_blocks_and_says_so(monkeypatch):
+    text = text_of(ising(8, 1))
+    assert not tcount.optimize(text, epsilon=1e-3, ancillas=8, time_limit=60).warnings
+    best_plan = planning._best_plan
+
+    def too_late(rows, terms):
+        object.__setattr__(terms.effort, "deadline", 0)
+        return best_plan(rows, terms)
+
+    monkeypatch.setattr(planning, "_best_plan", too_late)
+    result = tcount.optimize(text, epsilon=1e-3, ancillas=8, time_limit=60)
+    assert (result.resources.ancillas, result.after.rotation_count) == (0, 0)
+    assert "Time ran out" in result.warnings[0]
