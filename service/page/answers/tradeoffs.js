@@ -65,17 +65,27 @@ function allFigures(points) {
   return html("details", {}, html("summary", {}, "All figures"), scroller("All figures", table(headings, points.map(row))));
 }
 
+// Points that are refused for one reason share one notice.
+function refusalsOf(points) {
+  const refused = points.filter(({ refusal }) => refusal);
+  return [...new Set(refused.map(({ refusal }) => refusal.detail))].map((detail) => {
+    const [first, ...others] = refused.filter(({ refusal }) => refusal.detail === detail);
+    const more = others.length ? `, nor for ${counted(others.length, "other point")}` : "";
+    return notice(`There is no estimate ${termsOf(first)}${more}. ${inPlainWords(detail)}`);
+  });
+}
+
 export function tradeoffsCard(plots, runWith) {
   const { curves, fields } = plots;
   const points = curves.flatMap((curve) => curve.points);
   const known = points.filter(({ estimate }) => estimate);
-  const refusals = points.filter(({ refusal }) => refusal);
+  const warnings = [...new Set(known.flatMap(({ estimate }) => estimate.warnings))];
   return html("section", { id: "tradeoffs", class: "card", "aria-label": "Trade-offs" },
     hint("These are estimates", fields.minimize && " of the mean", ". Choose a point to compile it. ",
       fields.repeat > 1 && `They are for ${count(fields.repeat)} copies in a row. One copy is compiled, with its share of ε.`),
-    warningsOf(known[0].estimate),
+    warningsOf({ warnings }),
     html("div", { class: "pair" }, curves.map((curve) => curveOf(curve, plots, runWith))),
-    refusals.map((point) => notice(`There is no estimate ${termsOf(point)}. ${inPlainWords(point.refusal.detail)}`)),
+    refusalsOf(points),
     allFigures(known));
 }
 

@@ -57,9 +57,9 @@ function refusal(name, kind) {
   return new Problem({ code: "option", title: "Check an option", detail: `“${labelOf(name)}” must be ${kind}.` });
 }
 
-function decimal(name, text) {
+function decimal(name, text, least = 0) {
   const number = Number(text.replace("−", "-").replace(/^10(\^|\*\*)/, "1e").replace(/^0,/, "0."));
-  if (!Number.isFinite(number) || number < 0) throw refusal(name, "a positive number, such as 0.5 or 1e-6");
+  if (!Number.isFinite(number) || number < least) throw refusal(name, "a positive number, such as 0.5 or 1e-6");
   return number;
 }
 
@@ -71,7 +71,7 @@ function whole(name, text, least = 0) {
 
 // For each option that is set, the fields that it gives a request.
 const FIELDS = {
-  epsilon: (text) => ({ epsilon: decimal("epsilon", text) }),
+  epsilon: (text) => ({ epsilon: decimal("epsilon", text, Number.MIN_VALUE) }),
   ancillas: (text) => (whole("ancillas", text) ? { ancillas: whole("ancillas", text) } : {}),
   order: (order) => ({ qubit_order: order }),
   costs: (costs) => (costs === "clifford+cs" ? { gate_set: costs } : { minimize: costs }),

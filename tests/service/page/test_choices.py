@@ -38,6 +38,7 @@ def test_only_options_that_apply_are_offered_or_sent(user):
 def test_messages_name_the_controls(user):
     cases = [
         ("Allowed error", "tiny", "“Allowed error ε” must be a positive number"),
+        ("Allowed error", "0", "“Allowed error ε” must be a positive number"),
         ("Allowed error", "7", "“Allowed error ε” must be a number from"),
         ("Spare qubits", "1.5", "“Spare qubits (ancillas)” must be a whole number"),
         ("Time limit", "1000", "“Time limit, seconds” must be at most 60"),
@@ -82,6 +83,15 @@ def test_trade_offs_are_plotted_and_a_point_is_compiled(user):
         expect(point).to_have_attribute("aria-pressed", "true")
         assert user.download().read_text() == tcount.optimize(LAYER, epsilon=epsilon, ancillas=ancillas).qasm
     expect(user.control("Spare qubits")).to_have_value("4")
+
+
+def test_points_that_are_refused_for_one_reason_share_a_notice(user):
+    user.paste("qreg q[1]; rz(0.1) q[0];", "1 qubit")
+    user.choose_task("Trade-offs")
+    user.fill("Allowed error", "5")
+    user.run()
+    expect(user["#by-epsilon .point"]).to_have_count(6)
+    expect(user["#tradeoffs .notice"]).to_have_text([re.compile("nor for 9 other points. “Allowed error ε” must be")])
 
 
 def test_a_loop_too_long_to_write_is_estimated(user):
