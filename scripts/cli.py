@@ -46,6 +46,16 @@ def _list_of(kind: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return comma_separated
 
 
+def _whole_number(text: str) -> int:
+    """Read a count, which may be written as 1e6."""
+    if match := re.fullmatch(r"([0-9]+)[eE]([0-9]{1,2})", text):
+        return int(match[1] + "0" * int(match[2]))
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no whole number") from None
+
+
 def _add_search_options(add: Callable[..., Any]) -> None:
     add("--minimize", choices=("t_count", "expected_t_count"), help="the most T gates in a run (default), or the mean")
     add("--effort", choices=("quick", "thorough"), help="thorough: search until done or --time-limit")
@@ -90,9 +100,10 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("estimate", "say what `optimize` would reach, without writing the circuit", whole)
     add("input", metavar="IN.qasm", help=_CIRCUIT)
-    add("--epsilon", type=_list_of(float), metavar="E[,E…]", help="the error for the whole run; several make a sweep")
-    add("--ancillas", type=_list_of(int), metavar="N[,N…]", help="the most clean qubits to add; several make a sweep")
-    add("--repeat", type=int, metavar="N", help="cost this many copies in a row, under the one error")
+    sweep = "several make a sweep"
+    add("--epsilon", type=_list_of(float), action="extend", metavar="E[,E…]", help=f"the whole run's error; {sweep}")
+    add("--ancillas", type=_list_of(int), action="extend", metavar="N[,N…]", help=f"the most qubits to add; {sweep}")
+    add("--repeat", type=_whole_number, metavar="N", help="cost this many copies in a row, under the one error")
     add("--format", choices=("text", "json", "csv"), help="default: by the output's name, or text")
     add("-o", "--output", type=Path, metavar="FILE", help="default: standard output; .png, .svg or .pdf is a plot")
     _add_search_options(add)

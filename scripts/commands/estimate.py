@@ -33,7 +33,7 @@ def run(options: Namespace) -> None:
     if kind in PLOT_FORMATS:
         print(table_of(points), end="")
     if kind != "json" and (len(points) > 1 or kind != "text"):
-        for warning in points[0].estimate.warnings:
+        for warning in dict.fromkeys(warning for point in points for warning in point.estimate.warnings):
             print(warning, file=sys.stderr)
 
 

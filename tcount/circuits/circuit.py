@@ -21,6 +21,11 @@ class Register(NamedTuple):
     def numbers(self) -> range:
         return range(self.first, self.first + (self.size or 1))
 
+    @property
+    def keys(self) -> list[str]:
+        """A name for each member, for a toolkit that has no registers."""
+        return [self.name] if (self.size or 1) == 1 else [f"{self.name}_{index}" for index in range(self.size or 1)]
+
 
 class Builder:
     """Collects operations, and joins neighbouring gates into runs."""
@@ -67,6 +72,10 @@ class Circuit:
     """How many of the last qubits we have added."""
     labels: Sequence[Hashable] = field(default=(), kw_only=True)
     """A toolkit's own objects for the input's qubits, where the registers do not name them."""
+    has_bit_names: bool = field(default=True, kw_only=True)
+    """Whether the names of the classical registers are the user's, and not made up by a reader."""
+    has_bit_order: bool = field(default=True, kw_only=True)
+    """Whether their order is."""
     origin: Any = field(default=None, kw_only=True)
     """What a toolkit's circuit has beside its operations, which that toolkit's writer gives back."""
 

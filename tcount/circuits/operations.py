@@ -16,6 +16,8 @@ WIDEST_MATRIX = 7
 # Up to this many, two operations can still be compared on random states.
 WIDEST_COMPARED = 13
 
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
 
 class Operation(Protocol):
     """A `Gate`, a `Run`, or one of the classes below. The lowering has a few more of its own."""
@@ -77,6 +79,12 @@ class Sweep(Power):
 
     turns: Sequence[Body]
     """Some turns, which are spread evenly over the loop."""
+
+    @staticmethod
+    def places(wanted: int, total: int) -> list[int]:
+        """Choose a turn from each of so many equal parts. The golden ratio keeps them out of step with any period."""
+        offsets = ((0.5 + part * _GOLDEN_RATIO) % 1 for part in range(wanted))
+        return [min(int((part + offset) * total / wanted), total - 1) for part, offset in enumerate(offsets)]
 
 
 @dataclass(frozen=True, eq=False)

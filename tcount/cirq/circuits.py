@@ -32,9 +32,10 @@ def program_of(value: Any) -> Program:
     numbers = {qubit: number for number, qubit in enumerate(qubits)}
     reader = _FollowingReader(numbers, registers=dict(zip(sizes, classical, strict=True)))
     operations = reader.body(circuit.all_operations())
-    return Program(
-        Heading(), Circuit(len(qubits), operations, quantum, classical, names=frozenset(sizes), labels=qubits)
+    whole = Circuit(
+        len(qubits), operations, quantum, classical, names=frozenset(sizes), labels=qubits, has_bit_order=False
     )
+    return Program(Heading(), whole)
 
 
 def _sizes_of_keys(circuit: Any) -> dict[str, int]:

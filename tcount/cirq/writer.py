@@ -22,15 +22,25 @@ def to_cirq(circuit: Circuit, phase: float | None) -> Any:
     if circuit.labels and all(isinstance(label, cirq.Qid) for label in circuit.labels):
         fresh = (qubit for number in count() if (qubit := cirq.NamedQubit(f"ancilla{number}")) not in circuit.labels)
         qubits = [*circuit.labels, *islice(fresh, circuit.ancillas)]
-    keys = [
-        name if (size or 1) == 1 else f"{name}_{n}" for name, size, _ in circuit.classical for n in range(size or 1)
-    ]
-    operations = list(_Writer(qubits, keys, {}).operations(circuit.operations))
+    operations = list(_Writer(qubits, _keys_of(circuit), {}, set()).operations(circuit.operations))
     idle = set(qubits).difference(*(operation.qubits for operation in operations))
     operations += [cirq.IdentityGate(qid_shape=(qubit.dimension,)).on(qubit) for qubit in qubits if qubit in idle]
     if phase is not None:
         operations.append(cirq.global_phase_operation(cmath.rect(1, phase)))
     return cirq.Circuit(operations)
+
+
+def _keys_of(circuit: Circuit) -> list[str]:
+    """Return a key for each bit. That of a register's member gets underscores until nothing else has it."""
+    taken = {*circuit.names, *(register.name for register in circuit.classical)}
+    keys = []
+    for register in circuit.classical:
+        for key in register.keys:
+            while key != register.name and key in taken:
+                key += "_"
+            taken.add(key)
+            keys.append(key)
+    return keys
 
 
 class _Writer(NamedTuple):
@@ -39,6 +49,8 @@ class _Writer(NamedTuple):
     """Each bit is a measurement key of its own, unless it came from Cirq."""
     own_keys: dict[tuple[int, ...], Any]
     """The keys of Cirq's own measurements so far, by their bits."""
+    written: set[int]
+    """The bits that have been measured so far. The others are 0, and Cirq cannot test them."""
 
     def operations(self, body: Body) -> Iterator[Any]:
         for operation in body:
@@ -52,6 +64,8 @@ class _Writer(NamedTuple):
 
     def _fence(self, fence: Fence) -> Iterator[Any]:
         qubits = [self.qubits[qubit] for qubit in fence.qubits]
+        if isinstance(fence, Measurement):
+            self.written.update(fence.bits)
         match fence:
             case Fence(source=cirq.Operation() as operation):
                 if isinstance(fence, Measurement):
@@ -64,11 +78,27 @@ class _Writer(NamedTuple):
             case Barrier():
                 yield cirq.IdentityGate(len(qubits)).on(*qubits)  # Nothing slides past it into an earlier moment.
             case Conditional(condition=Condition() as condition, then=then, otherwise=otherwise):
-                for own, body in ((condition, then), (condition.negated(), otherwise)):
-                    yield from (part.with_classical_controls(*self._tests(own)) for part in self.operations(body))
+                written = self.written.intersection(condition.bits)
+                yield from self._under(condition, then, written)
+                yield from self._under(condition.negated(), otherwise, written)
             case _:
                 what = fence.what if isinstance(fence, Carried) else "a condition that is kept as text"
                 raise InvalidRequest(f"The circuit has {what}, which cannot be given to Cirq. Use its `qasm`.")
+
+    def _under(self, condition: Condition, body: Body, written: set[int]) -> Iterator[Any]:
+        """Test only the bits that have been written. The others may decide the condition by themselves."""
+        values = {bit: condition.value >> place & 1 for place, bit in enumerate(condition.bits)}
+        tested = {bit: value for bit, value in values.items() if bit in written}
+        can_be_equal = sum(tested.values()) == condition.value.bit_count()
+        if not can_be_equal or not tested:
+            yield from self.operations(body if can_be_equal == condition.is_equal else [])
+            return
+        number = sum(value << place for place, value in enumerate(tested.values()))
+        tests = self._tests(Condition(tuple(tested), number, condition.is_equal))
+        for part in self.operations(body):
+            if cirq.is_measurement(part):
+                raise InvalidRequest("Cirq cannot measure under a condition. Use the circuit's `qasm`.")
+            yield part.with_classical_controls(*tests)
 
     def _tests(self, condition: Condition) -> list[Any]:
         """Return conditions that must all hold."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from tcount.circuits.circuit import Builder
 from tcount.circuits.operations import (
@@ -60,8 +60,8 @@ class Loop(NamedTuple):
         """Return a loop of so many turns. Turns that differ are spread over all that are known."""
         if len(self.turns) == 1:
             return [Power(self.turns[0], -count if self.is_undone else count)]
-        step = max(len(self.turns) / count, 1)
-        chosen = (self.turns[int((place + 0.5) * step) % len(self.turns)] for place in range(count))
+        places = Sweep.places(count, max(len(self.turns), count))
+        chosen = (self.turns[place % len(self.turns)] for place in places)
         return Builder(part for turn in chosen for part in turn).operations
 
 
@@ -72,7 +72,7 @@ class Shortener:
 
     def shortened(self, body: Body, runs: int = 1) -> Body:
         """Return the body with short loops. In the true circuit it runs so many times."""
-        return [part for operation in body for part in self._operation(operation, runs)]
+        return [part for operation in _with_joined_loops(body) for part in self._operation(operation, runs)]
 
     def _operation(self, operation: Operation, runs: int) -> Body:
         match operation:
@@ -113,6 +113,22 @@ class Shortener:
         if loop.left_out:
             self.loops.append(loop)
         return loop.first(kept)
+
+
+def _with_joined_loops(body: Body) -> Body:
+    """Add the exponents of neighbouring loops of one body, as one may undo the other."""
+    joined: list[Operation] = []
+    for operation in body:
+        last = joined[-1] if joined else None
+        if _is_plain_loop(operation) and _is_plain_loop(last) and last.body == operation.body:
+            joined[-1] = Power(last.body, last.exponent + operation.exponent)
+        else:
+            joined.append(operation)
+    return joined
+
+
+def _is_plain_loop(operation: Operation | None) -> TypeGuard[Power]:
+    return type(operation) is Power and float(operation.exponent).is_integer()
 
 
 def _under(controlled: Controlled, part: Operation) -> Operation:

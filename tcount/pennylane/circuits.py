@@ -11,6 +11,8 @@ from tcount.pennylane.reader import Reader
 from tcount.qasm.naming import registers_of
 from tcount.qasm.program import Heading, Program
 
+_FINAL_MEASUREMENTS = "A tape's final measurements are no part of its circuit. Only `to_pennylane` puts them back."
+
 
 def program_of(value: Any) -> Program:
     """Read a tape, an operator, or a QNode that takes no arguments."""
@@ -26,7 +28,8 @@ def program_of(value: Any) -> Program:
         value = qml.tape.QuantumScript([value])
     if not isinstance(value, qml.tape.QuantumScript):
         raise InvalidRequest(f"A {type(value).__name__} is no tape, operator or QNode.")
-    return Program(Heading(), circuit_of(value, keeps_trainable=False))
+    warnings = (_FINAL_MEASUREMENTS,) if value.measurements else ()
+    return Program(Heading(), circuit_of(value, keeps_trainable=False), warnings)
 
 
 def circuit_of(tape: Any, *, keeps_trainable: bool) -> Circuit:
@@ -42,4 +45,13 @@ def circuit_of(tape: Any, *, keeps_trainable: bool) -> Circuit:
     quantum = registers_of([("q", len(reader.numbers))])
     classical = registers_of((f"m{bit}", 1) for bit in range(len(reader.bits)))
     labels = list(reader.numbers)
-    return Circuit(len(labels), operations, quantum, classical, labels=labels, origin=tape)
+    return Circuit(
+        len(labels),
+        operations,
+        quantum,
+        classical,
+        labels=labels,
+        has_bit_names=False,
+        has_bit_order=False,
+        origin=tape,
+    )

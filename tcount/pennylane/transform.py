@@ -22,6 +22,7 @@ def optimize(
     effort: Thoroughness = "quick",
     seed: int = 0,
     time_limit: float = math.inf,
+    _device_has_wires: bool | None = None,
 ) -> tuple[Sequence[Any], Callable[[Sequence[Any]], Any]]:
     """Apply `tcount.optimize` to a tape, a quantum function or a QNode.
 
@@ -56,7 +57,14 @@ def optimize(
     if not circuit.width:
         return [tape], _only_result
     after = optimized_circuit(circuit, options, ())
-    return [to_pennylane(after.circuit(), after.phase, spare)], _only_result
+    return [to_pennylane(after.circuit(), after.phase, spare, device_has_wires=_device_has_wires)], _only_result
+
+
+@optimize.custom_qnode_transform  # type: ignore[untyped-decorator]
+def _on_qnode(transform: Any, qnode: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
+    """A measurement that names no wires means the device's, if it has any. A tape does not say whether it has."""
+    options = options | {"_device_has_wires": qnode.device.wires is not None}
+    return transform.default_qnode_transform(qnode, arguments, options)
 
 
 def _only_result(results: Sequence[Any]) -> Any:

@@ -1,6 +1,7 @@
 """A lowered circuit as a tape of PennyLane's."""
 
 import uuid
+import warnings
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import count, islice
 from typing import Any, SupportsIndex
@@ -18,10 +19,19 @@ from tcount.errors import InvalidRequest
 _GATES = {name.lower(): getattr(qml, name) for name in ("H", "X", "Y", "Z", "S", "T", "RX", "RY", "RZ")}
 _GATES["cx"] = qml.CNOT
 _OF_ALL_WIRES = (qml.measurements.ProbabilityMP, qml.measurements.SampleMP, qml.measurements.CountsMP)
+_UNKNOWN_DEVICE = (
+    "A measurement names no wires, so it is given {} to keep the ancillas out. If the device has wires of its own, "
+    "name them in the measurement, or apply the transform to the QNode."
+)
 
 
-def to_pennylane(circuit: Circuit, phase: float, work_wires: Sequence[Hashable] = ()) -> Any:
-    """Return a `QuantumScript`. If the input was a tape, it has that tape's wires, measurements and shots."""
+def to_pennylane(
+    circuit: Circuit, phase: float, work_wires: Sequence[Hashable] = (), *, device_has_wires: bool | None = None
+) -> Any:
+    """Return a `QuantumScript`. If the input was a tape, it has that tape's wires, measurements and shots.
+
+    `device_has_wires` is None if the device is not known.
+    """
     tape = circuit.origin if isinstance(circuit.origin, qml.tape.QuantumScript) else None
     wires: list[Hashable] = list(range(circuit.width))
     if tape is not None:
@@ -38,7 +48,11 @@ def to_pennylane(circuit: Circuit, phase: float, work_wires: Sequence[Hashable] 
             operations.insert(0, qml.Identity(order))
         if tape is None:
             return qml.tape.QuantumScript(operations)
-        measurements = [_on(order, own) if circuit.ancillas else own for own in tape.measurements]
+        measurements = tape.measurements
+        if circuit.ancillas and not device_has_wires and any(map(_is_of_all_wires, measurements)):
+            measurements = [_on(order, own) if _is_of_all_wires(own) else own for own in measurements]
+            if device_has_wires is None:
+                warnings.warn(_UNKNOWN_DEVICE.format(order), stacklevel=2)
     result = tape.copy(operations=operations, measurements=measurements)
     result.trainable_params = sorted(qml.math.get_trainable_indices(result.get_parameters(trainable_only=False)))
     return result
@@ -59,10 +73,11 @@ def _new_wires(labels: Sequence[Hashable]) -> Iterator[Hashable]:
     return (name for number in count() if (name := f"ancilla{number}") not in labels)
 
 
+def _is_of_all_wires(measurement: Any) -> bool:
+    return isinstance(measurement, _OF_ALL_WIRES) and not measurement.wires and measurement.obs is None
+
+
 def _on(wires: Sequence[Hashable], measurement: Any) -> Any:
-    """Keep the ancillas out of a measurement that names no wires."""
-    if not isinstance(measurement, _OF_ALL_WIRES) or measurement.wires or measurement.obs is not None:
-        return measurement
     if isinstance(measurement, qml.measurements.CountsMP):
         return qml.counts(wires=wires, all_outcomes=measurement.all_outcomes)
     return type(measurement)(wires=qml.wires.Wires(wires))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import openqasm
 from openqasm import ast
 
+from tcount.circuits.operations import Sweep
 from tcount.errors import quoted
 from tcount.qasm.declarations import Declarations
 from tcount.qasm.expressions import constant_of, converted, integer_of, value_of
@@ -109,7 +110,7 @@ def loop_scopes(loop: ast.For, scope: Scope, most: int | None = None) -> Iterato
     """Yield the scope of each turn, or of at most so many that are spread evenly."""
     values = loop_values(loop, scope)
     if most is not None and len(values) > most:
-        values = [values[(2 * place + 1) * len(values) // (2 * most)] for place in range(most)]
+        values = [values[place] for place in Sweep.places(most, len(values))]
     for value in values:
         typed = converted(value, loop.type, scope) if isinstance(value, int) else value
         yield scope.with_locals({loop.variable.name: typed})

@@ -84,7 +84,7 @@ def kind_of(name: str, wires: Sequence[Wire], is_revlib: bool) -> Kind:
 
 
 def _named(name: str, width: int, is_revlib: bool) -> Kind:
-    lower = name.lower()
+    lower = re.sub("['†]$", "*", name.lower())
     if is_revlib and lower in _COUNTED:
         return _COUNTED[lower]
     if lower in _CONTROLLABLE:

@@ -13,7 +13,7 @@ from tcount.engine.machine.effort import Effort, OutOfTime
 from tcount.errors import TimedOut, TooLarge, Unreadable, quoted
 from tcount.reversible.gates import Fault, Kind, Wire, kind_of
 
-_HEADER = re.compile(r"(?:\s|#[^\n]*+)*+\.(?:v|version|numvars|variables|model)\s", re.IGNORECASE)
+_HEADER = re.compile(r"(?:\s|(?:#|//)[^\n]*+)*+\.(?:[vioc]|version|numvars|variables|model)\s", re.IGNORECASE)
 _WORD = re.compile(r"[^\s,()]+")
 _REPEATED = re.compile(r"(.+)\^([0-9]{1,18})")
 _DEEPEST = 100
@@ -82,7 +82,7 @@ class _Reader:
 
     def _statements(self, text: str) -> Iterator[list[str]]:
         for number, line in enumerate(text.split("\n"), 1):
-            for statement in line.partition("#")[0].split(";"):
+            for statement in line.partition("#")[0].partition("//")[0].split(";"):
                 if words := _WORD.findall(statement):
                     self.line = number
                     self._effort.check()

@@ -1,15 +1,16 @@
 """Two circuits that are ready to be run side by side."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcount.circuits.circuit import Circuit, Register
+from tcount.circuits.circuit import Circuit
 from tcount.simulation.bases import first_used_in_x, hadamard, with_hadamards_put_off
 from tcount.simulation.distances import distance_between
 from tcount.simulation.fusion import fused
+from tcount.simulation.matching import matching_of
 from tcount.simulation.states import State
 from tcount.simulation.steps import Apply, CannotTell, Draw, Step
 from tcount.simulation.translation import Records, Translation
@@ -57,10 +58,9 @@ class Pair:
     def __init__(self, first: Circuit, second: Circuit, check_time: Callable[[], None]) -> None:
         self.width = first.width
         self._check_time = check_time
-        self._records = Records(second.width)
-        qubits = _numbers_in_first(_labels_of(first), _labels_of(second))
-        bits = _numbers_in_first(_names_in(first.classical), _names_in(second.classical))
-        numberings = (range(first.width), range(first.bit_count)), (qubits, bits)
+        self.matching = matching_of(first, second)
+        self._records = Records(max(first.width, max(self.matching.qubits) + 1))
+        numberings = (range(first.width), range(first.bit_count)), (self.matching.qubits, self.matching.bits)
         self._translations = [
             Translation(*numbering, first.width, first.bit_count, self._records, check_time) for numbering in numberings
         ]
@@ -128,19 +128,3 @@ class Pair:
             whole = ([*steps, *map(hadamard, sorted(lacking - in_both))] for steps, lacking in moved)
             self._prepared[in_x] = [fused(steps, self._check_time) for steps in whole]
         return self._prepared[in_x]
-
-
-def _names_in(registers: Sequence[Register]) -> list[Hashable]:
-    return [(name, index) for name, size, _ in registers for index in range(size or 1)]
-
-
-def _labels_of(circuit: Circuit) -> Sequence[Hashable]:
-    return circuit.labels or _names_in(circuit.quantum) or range(circuit.width)
-
-
-def _numbers_in_first(first: Sequence[Hashable], second: Sequence[Hashable]) -> Sequence[int]:
-    """Match the second circuit's wires to the first's by their names if it has them all, and else by their order."""
-    if not set(first) <= set(second):
-        return range(len(second))
-    numbers = {label: number for number, label in enumerate(dict.fromkeys([*first, *second]))}
-    return [numbers[label] for label in second]

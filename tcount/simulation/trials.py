@@ -83,9 +83,14 @@ class _Trials:
         distance = max(run.distance * math.sqrt(run.weight) for _, run in self.runs)
         tried = self._description()
         if self._differ():
-            if all(run.is_least for _, run in self.runs) and not self.pair.has_stand_ins:
+            if self.pair.has_stand_ins or not all(run.is_least for _, run in self.runs):
+                doubt = (
+                    "they may differ only in what resets discard, or in gates that operations kept as text commute with"
+                )
+            elif not self.pair.matching.are_bits_certain:
+                doubt = "nothing says which of their measurements belong together"
+            else:
                 return Finding("differ", distance, tried, self._witness())
-            doubt = "they may differ only in what resets discard, or in gates that operations kept as text commute with"
         elif self._state_count() < min(_FEWEST_STATES, 2 ** (self.pair.width - len(self.pair.from_zero))):
             doubt = f"{cause} after too few inputs"
         elif math.fsum(share**2 for share in self._shares()) > len(self.runs):
@@ -217,6 +222,8 @@ class _Trials:
         largest = max(len(given.basis_states) for given, _ in self.runs)
         inputs = f"{count} random superposition{'s' * (count > 1)} of up to {largest:,} basis states"
         sentence = f"Both circuits were simulated on {inputs} of {pair.width} qubit{'s' * (pair.width > 1)}"
+        if pair.matching.is_by_order:
+            sentence += ", matched by their order"
         if pair.from_zero:
             sentence += ", with prepared qubits starting in |0⟩"
         if pair.has_stand_ins:

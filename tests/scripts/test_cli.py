@@ -39,6 +39,7 @@ def test_estimate_sweeps_into_a_table_csv_json_or_a_plot(command, tmp_path):
     assert (status, text[:6], "AND gates" in text) == (0, "About ", True)
     sweep = ["estimate", path, "--epsilon", "1e-2,1e-5", "--ancillas", "0,2"]
     table = command(*sweep)[1]
+    assert command(*sweep[:-1], "0", "--ancillas", "2", "--repeat", "1e0")[1] == table
     points = json.loads(command(*sweep, "--format", "json")[1])
     assert [(own["epsilon"], own["ancillas"]) for own in points] == [(1e-2, 0), (1e-2, 2), (1e-5, 0), (1e-5, 2)]
     t_counts = [str(own["resources"]["t_count"]) for own in points]

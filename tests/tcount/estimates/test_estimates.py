@@ -141,3 +141,16 @@ def test_the_route_and_the_client_give_the_librarys_estimate(server):
 def test_a_bad_repeat_is_refused(repeat):
     with pytest.raises(tcount.InvalidRequest, match="`repeat`"):
         tcount.estimate("qreg q[1]; t q[0];", repeat=repeat)
+
+
+def test_a_loop_that_the_next_undoes_costs_what_is_left():
+    gate = "gate g a,b,c { h a; t a; cx a,b; h b; t b; cx b,c; h c; t c; cx c,a; }"
+    text = f"{HEAD.format(3)} {gate} pow(3000) @ g q[0],q[1],q[2]; pow(-2000) @ g q[0],q[1],q[2];"
+    assert_near(tcount.estimate(text), tcount.optimize(text))
+
+
+def test_sampled_turns_keep_out_of_step_with_the_angles():
+    turn = "rz((i % 2) * pi / 4) q[0]; h q[0]; cx q[0],q[1]; h q[1]; t q[1]; cx q[1],q[2]; h q[2]; t q[2];"
+    text = f"{HEAD.format(3)} for int i in [0:16383] {{ {turn} }}"
+    ours, theirs = tcount.estimate(text, time_limit=60), tcount.optimize(text, time_limit=60)
+    assert ours.resources.t_count == pytest.approx(theirs.resources.t_count, rel=0.05)

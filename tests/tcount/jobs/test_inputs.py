@@ -210,3 +210,26 @@ def test_the_pauli_form_of_a_whole_program_gives_the_same_statistics(rng):
 def test_the_pauli_form_refuses_a_reset_that_follows_a_gate():
     with pytest.raises(tcount.InvalidRequest, match=r"Line 2.*reset that follows a gate"):
         tcount.optimize("qreg q[1]; h q[0];\nreset q[0];", form="pauli")
+
+
+@pytest.mark.parametrize(
+    ("body", "outcome"),
+    [
+        ("bit c_0; x q[0]; c[0] = measure q[0]; c_0 = measure q[1]; if (c[0]) x q[2];", 1),
+        ("x q[0]; c[0] = measure q[0]; if (c == 1) x q[2];", 1),
+        ("x q[0]; c[1] = measure q[0]; if (c == 2) x q[2];", 1),
+        ("x q[0]; c[0] = measure q[0]; if (c == 3) x q[2];", 0),
+        ("x q[0]; c[0] = measure q[0]; if (c != 3) x q[2];", 1),
+        ("if (c == 0) x q[2];", 1),
+        ("x q[0]; if (c == 0) { c[0] = measure q[0]; } else { x q[2]; }", 0),
+    ],
+)
+def test_cirq_gets_a_key_for_each_bit_and_takes_unwritten_ones_for_zero(body, outcome):
+    result = tcount.optimize(f"OPENQASM 3; qubit[3] q; bit[2] c; bit last; {body} last = measure q[2];")
+    assert cirq.Simulator().run(result.to_cirq()).measurements["last"].item() == outcome
+
+
+def test_a_measurement_under_a_condition_is_refused_for_cirq():
+    result = tcount.optimize("OPENQASM 3; qubit[2] q; bit[2] c; c[0] = measure q[0]; if (c[0]) c[1] = measure q[1];")
+    with pytest.raises(tcount.InvalidRequest, match="under a condition"):
+        result.to_cirq()

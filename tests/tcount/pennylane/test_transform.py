@@ -159,3 +159,18 @@ def test_a_quantum_function_is_transformed_in_place():
 
     tape = qml.tape.make_qscript(optimize(function, effort="thorough", keep_connectivity=True))()
     assert sorted(operation.name for operation in tape.operations) == ["CNOT", "S"]
+
+
+def test_results_on_all_wires_keep_the_order_of_a_device_that_has_wires():
+    @qml.qnode(qml.device("default.qubit", wires=["a", "spare", "b", "c"]), mcm_method="tree-traversal")
+    def circuit():
+        qml.X("c")
+        qml.Hadamard("b")
+        qml.Toffoli(["c", "b", "a"])
+        return qml.probs()
+
+    result = optimize(circuit, work_wires=["spare"])
+    assert "spare" in qml.workflow.construct_tape(result)().wires
+    assert np.allclose(result(), circuit())
+    with pytest.warns(UserWarning, match="names no wires"):
+        optimize(qml.workflow.construct_tape(circuit)(), work_wires=["spare"])

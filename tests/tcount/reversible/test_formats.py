@@ -10,6 +10,7 @@ from qiskit.quantum_info import Operator
 import tcount
 
 TOFFOLIS = [
+    "// A title\n.i a b\n.v a b c\nBEGIN\ntof a b c // a note\nEND\n",
     ".v a b c\n.i a b\nBEGIN\ntof a b c\nEND\n",
     ".v 1 2 0\n.i 1 2\nBEGIN\nH 0\nZd 1 2 0\nH 0\nEND",
     ".version 1.0\n.numvars 3\n.variables a b c\n.constants --0\n.begin\nt3 a b c\n.end\n",
@@ -26,6 +27,7 @@ GATES = [
     ("pi{}", 2, [(X, [], [0]), (X, [0], [1])]),
     ("v", 1, [(library.SXGate(), [], [0])]),
     ("v+", 1, [(library.SXdgGate(), [], [0])]),
+    ("V'", 1, [(library.SXdgGate(), [], [0])]),
     ("H", 1, [(library.HGate(), [], [0])]),
     ("Y", 1, [(library.YGate(), [], [0])]),
     ("Z", 1, [(library.ZGate(), [], [0])]),

@@ -2,6 +2,7 @@ import json
 
 import cirq
 import numpy as np
+import pennylane as qml
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import DiagonalGate, PauliEvolutionGate, UCRYGate
@@ -216,3 +217,44 @@ def test_the_route_and_the_client_give_the_librarys_answer(server):
     assert (
         "In circuit b" in server.http.post("/compare", json={"a": texts[0], "b": "qreg q[6]; nope q;"}).json()["detail"]
     )
+
+
+def test_a_toolkits_qubits_are_matched_by_what_they_are():
+    a, b, c = cirq.LineQubit.range(3)
+    for first, second in [(cirq.CX(a, b), cirq.CX(a, c)), (cirq.CX(a, b), cirq.CX(b, c)), (cirq.X(a), cirq.X(b))]:
+        assert tcount.compare(first, second).verdict == "differ"
+    assert tcount.compare(qml.CNOT([0, 1]), qml.CNOT([0, 2])).verdict == "differ"
+    assert tcount.compare(cirq.Circuit(cirq.H(a), cirq.H(a), cirq.T(b)), cirq.T(b)).verdict == "agree"
+    renamed = tcount.compare("qreg a[1]; t a;", "qreg b[1]; t b;")
+    assert (renamed.verdict, "matched by their order" in renamed.method) == ("agree", True)
+
+
+@pytest.mark.parametrize("toolkit", ["qiskit", "cirq", "pytket", "pennylane"])
+def test_a_result_agrees_with_its_input_in_every_toolkit(rng, toolkit):
+    for _ in range(8):
+        head = "qreg q[3]; qreg anc[1]; creg seen[3]; creg unused[2];"
+        gates = "ccx q[0],q[1],anc[0];" + "".join(random_lines(rng, 3, 8))
+        bits = rng.permutation(3)
+        right, crossed = (
+            head + gates + "h q;" + "".join(f"measure q[{qubit}] -> seen[{bit}];" for qubit, bit in enumerate(own))
+            for own in (bits, np.roll(bits, 1))
+        )
+
+        def verdict(text, right=right):
+            return tcount.compare(right, getattr(tcount.optimize(text, ancillas=1), f"to_{toolkit}")()).verdict
+
+        assert verdict(right) == "agree"
+        assert verdict(right.replace("h q;", "x anc; h q;")) == "differ"
+        if toolkit != "pennylane":  # Its measurements have no bits.
+            assert verdict(crossed) == "differ"
+
+
+def test_measurements_that_cannot_be_paired_do_not_decide():
+    text = "qreg q[2]; creg c[1]; h q; measure q[0] -> c[0]; h q; measure q[0] -> c[0];"
+    assert tcount.compare(text, tcount.optimize(text).to_pennylane()).verdict == "unknown"
+
+
+def test_a_tapes_final_measurements_are_said_to_be_left_out():
+    tape = qml.tape.QuantumScript([qml.H(0)], [qml.expval(qml.X(0))])
+    assert "final measurements" in tcount.compare(tape, tape).method
+    assert "final measurements" in tcount.optimize(tape).warnings[0]
