@@ -95,7 +95,8 @@ class Reader:
         return self._carried(operation, qubits, Holds.NOTHING if is_idle else Holds.ROTATIONS)
 
     def _carried(self, operation: Any, qubits: tuple[int, ...], holds: Holds) -> Carried:
-        return Carried(qubits, holds, f"the operation {quoted(type(operation.gate).__name__)}", source=operation)
+        kind = type(operation.untagged if operation.gate is None else operation.gate)
+        return Carried(qubits, holds, f"the operation {quoted(kind.__name__)}", source=operation)
 
     def _unitary(self, operation: Any, qubits: tuple[int, ...]) -> Body:
         gate = operation.gate

@@ -34,13 +34,15 @@ def assembled(
         raise TooLarge(f"The circuit's barriers and pragmas are worth more than {max_gates:,} gates. Split it.")
     operations = Builder(_widened(operation, qubits) for operation in operations).operations
     unused = frozenset(range(declared.width)).difference(qubits) if declared.physical else frozenset[int]()
+    # What is kept as text may declare names inside itself, such as a loop's variable.
+    texts = [*at_top.values(), *(fence.source for fence in fences_in(operations) if isinstance(fence.source, Verbatim))]
     circuit = Circuit(
         declared.width,
         operations,
         declared.quantum,
         declared.classical,
         reserved=unused,
-        names=frozenset(declared.declared),
+        names=frozenset(declared.declared).union(*map(WORD.findall, texts)),
     )
     return circuit, list(at_top.values())
 

@@ -6,7 +6,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm3
-from qiskit.circuit import BoxOp, ClassicalRegister, ForLoopOp, IfElseOp, Operation
+from qiskit.circuit import (
+    BoxOp,
+    ClassicalRegister,
+    ControlFlowOp,
+    ForLoopOp,
+    Gate,
+    IfElseOp,
+    Instruction,
+    Operation,
+    WhileLoopOp,
+)
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
@@ -14,9 +24,11 @@ from tcount.circuits.circuit import Builder, Circuit, Register
 from tcount.circuits.conditions import can_be_tested, conditioned
 from tcount.circuits.operations import Body, Carried, Condition, Conditional, Power, fences_in
 from tcount.errors import InvalidRequest
+from tcount.qasm.library import STDGATES
 from tcount.qasm.naming import registers_of
 from tcount.qasm.program import Heading, Program
 from tcount.qiskit.reader import Reader
+from tcount.qiskit.writer import STANDARD
 
 _DECLARATION = re.compile(r"^(?:qu)?bit(?:\[\d+\])? \w+;\n", re.MULTILINE)
 _DEFINITION = re.compile(r"^input .*;$|^gate [^{]*\{[^}]*\}", re.MULTILINE)
@@ -80,6 +92,8 @@ class _FollowingReader(Reader):
     def operations(self, operation: Any, qubits: tuple[int, ...], bits: tuple[int, ...] = ()) -> Body:
         if isinstance(operation, BoxOp) and operation.duration is None and not operation.annotations:
             return self.body(operation.blocks[0], qubits, bits)
+        if bits and type(operation) is Instruction and operation.definition is not None:
+            return self.body(operation.definition, qubits, bits)
         if isinstance(operation, IfElseOp | ForLoopOp):
             self._touched.update(qubits)  # A block may run twice, or not at all.
             follow = self._conditional if isinstance(operation, IfElseOp) else self._loop
@@ -122,8 +136,7 @@ class _FollowingReader(Reader):
             return operation
         holder = QuantumCircuit(self.origin.qubits, self.origin.clbits, *self.origin.qregs, *self.origin.cregs)
         try:
-            holder.append(operation.source.operation, operation.qubits, operation.source.bits)
-            text = qasm3.dumps(holder)
+            text = _exported(holder, operation)
         except (QiskitError, KeyError):
             return operation
         declarations = list(_DECLARATION.finditer(text))
@@ -138,5 +151,38 @@ class _FollowingReader(Reader):
         return replace(operation, qasm=text[declarations[-1].end() :].strip())
 
 
+def _append_in_standard_gates(circuit: Any, operation: Any, qubits: Sequence[int], bits: Sequence[int] = ()) -> None:
+    """Open the gates that Qiskit would export as definitions, from which it leaves out the phases."""
+    name = operation.name
+    is_included = name in STDGATES and name in STANDARD and isinstance(operation, STANDARD[name].base_class)
+    if is_included or not isinstance(operation, Gate) or (definition := operation.definition) is None:
+        circuit.append(operation, qubits, bits)
+        return
+    circuit.global_phase += definition.global_phase
+    numbers = dict(zip(definition.qubits, qubits, strict=True))
+    for part in definition.data:
+        _append_in_standard_gates(circuit, part.operation, [numbers[qubit] for qubit in part.qubits])
+
+
+def _exported(empty: Any, carried: Any) -> str:
+    """Qiskit exports no global phase. So it is given one as the angle of a last gate, which is then rewritten."""
+    instruction = carried.source.operation, carried.qubits, carried.source.bits
+    opened = empty.copy()
+    _append_in_standard_gates(opened, *instruction)
+    if opened.global_phase == 0:
+        whole = empty.copy()
+        whole.append(*instruction)
+        return str(qasm3.dumps(whole))
+    opened.p(opened.global_phase, 0)
+    return re.sub(r"\np(\(.*\)) \S+;\s*\Z", r"\ngphase\1;", qasm3.dumps(opened))
+
+
 def _is_jump(fence: Any) -> bool:
-    return isinstance(fence, Carried) and fence.source.operation.name in _JUMPS
+    return isinstance(fence, Carried) and _jumps_out(fence.source.operation)
+
+
+def _jumps_out(operation: Any) -> bool:
+    """Tell whether it is, or holds, a `break` or a `continue` for a loop around it."""
+    if isinstance(operation, ControlFlowOp) and not isinstance(operation, ForLoopOp | WhileLoopOp):
+        return any(_jumps_out(part.operation) for block in operation.blocks for part in block.data)
+    return operation.name in _JUMPS

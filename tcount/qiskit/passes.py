@@ -94,8 +94,7 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
             instructions.append((node.op, qubits, bits))
             if len(qubits) == 2 and node.name != "barrier":
                 pairs.add((qubits[0], qubits[1]))
-        is_laid_out = any(self.property_set[name] is not None for name in ("layout", "original_layout"))
-        is_kept = is_laid_out if self.keep_connectivity is None else self.keep_connectivity
+        is_kept = self._is_laid_out() if self.keep_connectivity is None else self.keep_connectivity
         options = Options(
             epsilon=self.epsilon,
             time_limit=self.time_limit,
@@ -116,7 +115,8 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         result = dag.copy_empty_like()
         result.global_phase += after.phase
         for name, size, _ in after.frame.quantum[len(own[0]) :]:
-            result.add_qreg(AncillaRegister(size, name))
+            result.add_qreg(register := AncillaRegister(size, name))
+            self._record_in_permutation(register)
         for name, size, _ in after.frame.classical[len(own[1]) :]:
             result.add_creg(ClassicalRegister(size, name))
         for part in Writer(result.qubits, result.clbits, result.cregs.values()).instructions(
@@ -124,3 +124,18 @@ class TCountOptimization(TransformationPass):  # type: ignore[misc]
         ):
             result.apply_operation_back(part.operation, part.qubits, part.clbits, check=False)
         return result
+
+    def _is_laid_out(self) -> bool:
+        """`original_layout` comes from passes that may have routed. Asking for ancillas says that they have not."""
+        names = ("layout", "final_layout" if self.ancillas else "original_layout")
+        return any(self.property_set[name] is not None for name in names)
+
+    def _record_in_permutation(self, added: Any) -> None:
+        """If an earlier pass has elided swaps, Qiskit needs a place in their permutation for every qubit."""
+        permutation = self.property_set["virtual_permutation_layout"]
+        if permutation is None or self.property_set["layout"] is not None:
+            return
+        indices = dict(self.property_set["original_qubit_indices"])
+        for qubit in added:
+            indices[qubit] = permutation[qubit] = len(indices)
+        self.property_set["original_qubit_indices"] = indices

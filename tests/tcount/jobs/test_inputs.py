@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import pickle
+import re
 
 import cirq
 import numpy as np
@@ -12,7 +13,7 @@ import pytket
 import sympy
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit import Parameter
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import GlobalPhaseGate, RYYGate, RZXGate, UnitaryGate, XXPlusYYGate
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 from scipy.stats import unitary_group
@@ -233,3 +234,46 @@ def test_a_measurement_under_a_condition_is_refused_for_cirq():
     result = tcount.optimize("OPENQASM 3; qubit[2] q; bit[2] c; c[0] = measure q[0]; if (c[0]) c[1] = measure q[1];")
     with pytest.raises(tcount.InvalidRequest, match="under a condition"):
         result.to_cirq()
+
+
+@pytest.mark.parametrize("jump", ["break_loop", "continue_loop"])
+def test_a_loop_that_a_condition_may_leave_is_kept(jump):
+    circuit = QuantumCircuit(2, 2)
+    with circuit.for_loop(range(2)):
+        circuit.x(0)
+        circuit.measure(0, 0)
+        with circuit.if_test((circuit.clbits[0], 1)):
+            getattr(circuit, jump)()
+        circuit.x(1)
+    circuit.measure([0, 1], [0, 1])
+    result = tcount.optimize(circuit)
+    ours, theirs = (AerSimulator().run(own, shots=5).result().get_counts() for own in (result.to_qiskit(), circuit))
+    assert ours == theirs
+    assert tcount.optimize(result.qasm).after == result.after
+
+
+@pytest.mark.parametrize("make", [RYYGate, RZXGate, GlobalPhaseGate, lambda angle: XXPlusYYGate(angle, 2 * angle)])
+def test_the_text_keeps_the_phase_of_gates_with_symbols(make):
+    angle = Parameter("a")
+    circuit = QuantumCircuit(2, global_phase=-angle / 2)
+    circuit.t(0)
+    circuit.append(gate := make(angle), range(gate.num_qubits))
+    text = tcount.optimize(circuit).qasm
+    assert tcount.optimize(text).after.t_count == 1
+    bound = qasm3.loads(re.sub(r"\ba\b", "0.7", text.replace("input float[64] a;", "")))
+    assert np.allclose(Operator(bound).data, Operator(circuit.assign_parameters([0.7])).data)
+
+
+def test_a_subcircuit_that_measures_is_opened():
+    inner = QuantumCircuit(1, 1)
+    inner.t([0, 0])
+    inner.measure(0, 0)
+    circuit = QuantumCircuit(2, 2)
+    circuit.append(inner.to_instruction(), [0], [1])
+    assert tcount.optimize(circuit).qasm.endswith("s q[0];\nc[1] = measure q[0];\n")
+
+
+def test_an_ancilla_does_not_take_the_name_of_a_loops_variable():
+    text = "OPENQASM 3; qubit[3] q; ccx q[0],q[1],q[2]; for int ancilla in [0:1] { delay[10ns] q[ancilla]; }"
+    result = tcount.optimize(text, ancillas=1)
+    assert tcount.optimize(result.qasm).resources.qubits == 4

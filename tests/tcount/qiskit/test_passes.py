@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qpy, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, qpy, transpile
 from qiskit.circuit import AnnotatedOperation, ControlModifier, Parameter
 from qiskit.circuit.library import (
     CHGate,
@@ -27,6 +27,8 @@ from qiskit.circuit.library import (
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_statevector, random_unitary
 from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
+from qiskit.transpiler.passes import ElidePermutations
+from qiskit_aer import AerSimulator
 
 import oracle
 import tcount
@@ -323,3 +325,23 @@ def test_only_what_may_hide_a_rotation_is_warned_of():
         circuit.rz(0.3, 0)
     with pytest.warns(UserWarning, match="kept as they are"):
         passed(circuit, 0.1)
+
+
+@pytest.mark.parametrize("coupling_map", [None, CouplingMap.from_line(7)])
+@pytest.mark.parametrize("is_measured", [False, True])
+def test_ancillas_can_be_added_after_swaps_were_elided(coupling_map, is_measured):
+    circuit = QuantumCircuit(5)
+    circuit.x([0, 1, 2])
+    circuit.swap(2, 4)
+    circuit.mcx([0, 1, 4], 3)
+    if is_measured:
+        circuit.measure_all()
+    basis = ["h", "s", "sdg", "t", "tdg", "x", "z", "rz", "sx", "cx", "if_else"]
+    manager = generate_preset_pass_manager(2, basis_gates=basis, coupling_map=coupling_map, seed_transpiler=1)
+    manager.init = PassManager([ElidePermutations(), TCountOptimization(ancillas=2)])
+    result = manager.run(circuit)
+    assert result.num_qubits == 7
+    result.add_register(final := ClassicalRegister(5, "final"))
+    result.measure(result.layout.final_index_layout()[:5], final)
+    counts = AerSimulator(seed_simulator=1).run(result, shots=20).result().get_counts()
+    assert {key.split()[0] for key in counts} == {"11011"}
