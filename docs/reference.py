@@ -52,7 +52,7 @@ def _signature(name: str, function: griffe.Function) -> str:
     for parameter in function.parameters:
         if parameter.kind is griffe.ParameterKind.keyword_only and "*" not in words:
             words.append("*")
-        if parameter.name != "self":
+        if parameter.name != "self" and not parameter.name.startswith("_"):
             words.append(parameter.name if parameter.default is None else f"{parameter.name}={_default(parameter)}")
     lines = [f"{name}("]
     for word in words:
