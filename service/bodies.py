@@ -90,3 +90,7 @@ def _query(request: Request) -> dict[str, Any]:
         except ValueError:
             raise InvalidRequest(f"{quoted(name)} is invalid in the query string: {quoted(fields[name])}.") from None
     return fields
+
+
+async def read_fields(kind: type[M], request: Request, settings: ServiceSettings, file_field: str | None = None) -> M:
+    return parse(kind, request, await read_body(request, settings), settings, file_field)

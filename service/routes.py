@@ -7,7 +7,7 @@ from tcount.errors import TCountError
 from tcount.jobs import mixing, optimization
 from tcount.results import Result
 from tcount.service import metrics, schemas
-from tcount.service.bodies import M, parse, read_body
+from tcount.service.bodies import parse, read_body, read_fields
 from tcount.service.openapi import described
 from tcount.service.responses import json_response, problem_json, result_json
 from tcount.service.work import Work
@@ -15,9 +15,6 @@ from tcount.service.work import Work
 
 def add_work_routes(app: FastAPI, work: Work) -> None:
     settings = work.settings
-
-    async def asked(kind: type[M], request: Request, file_field: str | None = None) -> M:
-        return parse(kind, request, await read_body(request, settings), settings, file_field)
 
     @app.post("/synthesize", **described(schemas.SynthesizeRequest, schemas.SynthesizeResponse, takes_file=True))
     async def synthesize(request: Request) -> Response:
@@ -31,44 +28,44 @@ def add_work_routes(app: FastAPI, work: Work) -> None:
     @app.post("/synthesize/batch", **described(schemas.BatchRequest, schemas.BatchResponse))
     async def synthesize_batch(request: Request) -> Response:
         """Many requests at once, answered in order. They share the server's time limit."""
-        fields = await asked(schemas.BatchRequest, request)
+        fields = await read_fields(schemas.BatchRequest, request, settings)
         results = await work.once_compiled(request, work.batch, fields.requests)
         return json_response(b'{"results":[%b]}' % b",".join(map(_counted, results)))
 
     @app.post("/distance", **described(schemas.DistanceRequest, schemas.DistanceResponse))
     async def distance(request: Request) -> Response:
         """The fewest T gates that turn a into b, with the circuits to put before and after a."""
-        fields = await asked(schemas.DistanceRequest, request)
+        fields = await read_fields(schemas.DistanceRequest, request, settings)
         return json_response((await work.once_compiled(request, work.distance, fields)).to_dict())
 
     @app.post("/optimize", **described(schemas.OptimizeRequest, schemas.OptimizeResponse, takes_file=True))
     async def optimize(request: Request) -> Response:
         """An equal circuit with fewer T gates, on any number of qubits."""
-        fields = await asked(schemas.OptimizeRequest, request, "qasm")
+        fields = await read_fields(schemas.OptimizeRequest, request, settings, "qasm")
         return json_response((await work.once_compiled(request, work.optimize, fields, optimization.finish)).to_dict())
 
     @app.post("/estimate", **described(schemas.EstimateRequest, schemas.EstimateResponse, takes_file=True))
     async def estimate(request: Request) -> Response:
         """The resources that `/optimize` would reach, without the circuit. Loops are not unrolled."""
-        fields = await asked(schemas.EstimateRequest, request, "qasm")
+        fields = await read_fields(schemas.EstimateRequest, request, settings, "qasm")
         return json_response((await work.once_compiled(request, work.estimate, fields)).to_dict())
 
     @app.post("/compare", **described(schemas.CompareRequest, schemas.CompareResponse))
     async def compare(request: Request) -> Response:
         """Whether b does what a does, by simulation. Agreement is evidence, and no proof."""
-        fields = await asked(schemas.CompareRequest, request)
+        fields = await read_fields(schemas.CompareRequest, request, settings)
         return json_response((await work.once_compiled(request, work.compare, fields)).to_dict())
 
     @app.post("/mix", **described(schemas.MixRequest, schemas.MixResponse, takes_file=True))
     async def mix(request: Request) -> Response:
         """Circuits whose errors cancel on average. One alone is not within `epsilon`: use a new one for each run."""
-        fields = await asked(schemas.MixRequest, request, "unitary")
+        fields = await read_fields(schemas.MixRequest, request, settings, "unitary")
         return json_response((await work.once_compiled(request, work.mix, fields, mixing.finish)).to_dict())
 
     @app.post("/read", **described(schemas.InputRequest, schemas.ReadResponse, takes_file=True))
     async def read(request: Request) -> Response:
         """The matrix as it is understood, whether or not it is unitary."""
-        fields = await asked(schemas.InputRequest, request, "unitary")
+        fields = await read_fields(schemas.InputRequest, request, settings, "unitary")
         target = await work.once_compiled(request, work.read, fields)
         return json_response({"unitary": target.as_pairs(), "qubit_order": target.order})
 

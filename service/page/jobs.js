@@ -1,7 +1,7 @@
 // From the form to an answer: what each of the user's actions does to the page's state.
 
 import { showEntry, showStatus, turnToAnswer } from "./answers/entry.js";
-import { Problem, ask } from "./common/api.js";
+import { Problem, ask, plainly } from "./common/api.js";
 import { currentWork, inspected, isSameWork, setWork } from "./form/form.js";
 import { planFor, requestOf } from "./form/requests.js";
 import { amend, currentEntry, moveTo } from "./memory/history.js";
@@ -12,8 +12,6 @@ import { sweep } from "./sweeps.js";
 const SAVING_PAUSE = 300;
 
 let timer = null;
-
-const plainly = ({ code, title, detail }) => ({ code, title, detail });
 
 // Whoever aborts a job says what comes next.
 function passOverAbort(error) {

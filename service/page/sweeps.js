@@ -1,6 +1,6 @@
 // The estimates behind the plots: T against ε, and T against ancillas.
 
-import { Problem, ask } from "./common/api.js";
+import { Problem, ask, plainly } from "./common/api.js";
 import { requestOf } from "./form/requests.js";
 
 const EPSILONS = [1e-2, 1e-3, 1e-4, 1e-6, 1e-8, 1e-10];
@@ -55,6 +55,6 @@ async function estimated(request, signal) {
     return { estimate: await ask("estimate", request, { signal }) };
   } catch (error) {
     if (!(error instanceof Problem) || FATAL.includes(error.code)) throw error;
-    return { refusal: { code: error.code, title: error.title, detail: error.detail } };
+    return { refusal: plainly(error) };
   }
 }

@@ -11,7 +11,7 @@ from fastapi.responses import Response
 from tcount.jobs.inspection import text_in_file
 from tcount.matrices.decoding import text_of
 from tcount.service import metrics, schemas
-from tcount.service.bodies import M, parse, read_body
+from tcount.service.bodies import parse, read_body, read_fields
 from tcount.service.status import statistics
 from tcount.service.ui import answers
 from tcount.service.ui.streaming import Streamed
@@ -30,9 +30,6 @@ def add_page_routes(app: FastAPI, work: Work) -> None:
                 return Streamed(partial(handler, request))
 
         return add
-
-    async def asked(kind: type[M], request: Request) -> M:
-        return parse(kind, request, await read_body(request, settings), settings)
 
     @route("open")
     async def open_file(request: Request) -> Any:
@@ -59,19 +56,21 @@ def add_page_routes(app: FastAPI, work: Work) -> None:
 
     @route("optimize")
     async def optimize(request: Request) -> Any:
-        fields = await asked(schemas.OptimizeRequest, request)
+        fields = await read_fields(schemas.OptimizeRequest, request, settings)
         return await work.once_compiled(request, work.optimize, fields, answers.optimized)
 
     @route("mix")
     async def mix(request: Request) -> Any:
-        return await work.once_compiled(request, work.mix, await asked(schemas.MixRequest, request), answers.mixed)
+        return await work.once_compiled(
+            request, work.mix, await read_fields(schemas.MixRequest, request, settings), answers.mixed
+        )
 
     @route("estimate")
     async def estimate(request: Request) -> Any:
-        fields = await asked(schemas.EstimateRequest, request)
+        fields = await read_fields(schemas.EstimateRequest, request, settings)
         return (await work.once_compiled(request, work.estimate, fields)).to_dict()
 
     @route("compare")
     async def compare(request: Request) -> Any:
-        fields = await asked(schemas.CompareRequest, request)
+        fields = await read_fields(schemas.CompareRequest, request, settings)
         return (await work.once_compiled(request, work.compare, fields)).to_dict()

@@ -7,8 +7,6 @@ from contextlib import suppress
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from tcount.circuits.circuit import Circuit, Register
 from tcount.circuits.runs import Run
 from tcount.circuits.unitaries import given_matrix
@@ -17,7 +15,7 @@ from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import is_circuit, read_program
 from tcount.jobs.toolkits import module_of, toolkit_of
-from tcount.matrices.arrays import matrix_of
+from tcount.matrices.arrays import matrix_of, pairs_of
 from tcount.matrices.decoding import NPY_MAGIC, WIDE, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate, wide_gate
 from tcount.matrices.rounding import check_wide_unitary
@@ -51,7 +49,7 @@ def for_sending(value: Any, options: Options, settings: Settings) -> tuple[Any, 
     if toolkit_of(value):
         return exported(read_input(value, options, settings))
     matrix = matrix_of(array_of(value, WIDE) if isinstance(value, bytes) else value, settings.max_nesting, WIDE)
-    return np.stack([matrix.real, matrix.imag], axis=2).tolist(), 0.0
+    return pairs_of(matrix), 0.0
 
 
 def _from_text(text: str, options: Options, settings: Settings, stop: Event | None) -> Program:

@@ -6,8 +6,6 @@ from contextlib import suppress
 from threading import Event
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
 from tcount.circuits.gates import TABLE, Gate
 from tcount.circuits.operations import Body, Conditional, Fence, Holds, Matrix, Operation, Power, Rounded, fences_in
 from tcount.circuits.runs import Run
@@ -18,7 +16,7 @@ from tcount.jobs.options import MAX_EPSILON, Options
 from tcount.jobs.settings import Settings
 from tcount.jobs.targets import applies_nothing, is_circuit, read_target
 from tcount.lowering.inspection import holds_of
-from tcount.matrices.arrays import matrix_of
+from tcount.matrices.arrays import matrix_of, pairs_of
 from tcount.matrices.decoding import NPY_MAGIC, WIDE, array_of, text_of
 from tcount.matrices.names import named_gate, wide_gate
 from tcount.matrices.rounding import distance_from_unitary
@@ -48,8 +46,7 @@ def text_in_file(data: bytes, settings: Settings) -> str:
     """Return a text that means the same as a file."""
     if data.startswith(NPY_MAGIC):
         matrix = matrix_of(array_of(data, WIDE), settings.max_nesting, WIDE)
-        rows = np.stack([matrix.real, matrix.imag], axis=2).tolist()
-        return "[" + ",\n ".join(map(json.dumps, rows)) + "]"
+        return "[" + ",\n ".join(map(json.dumps, pairs_of(matrix))) + "]"
     refuse_other_language(data.decode("latin-1"))
     return text_of(data)
 
@@ -58,13 +55,14 @@ def inspected(text: str, settings: Settings, seconds: float, stop: Event | None)
     """Refuse a text that no request could read."""
     text = text_of(text)
     is_qiskits = _QISKITS.search(text) is not None
-    if not is_circuit(text):
+    may_be_matrix = not is_circuit(text)
+    if may_be_matrix:
         with suppress(TCountError):
             return _of_small(text, settings, is_qiskits=is_qiskits)
     options = Options(epsilon=MAX_EPSILON, time_limit=seconds, is_only_counted=True)
     circuit = read_input(text, options, settings, stop).circuit
     body = circuit.operations
-    if not is_circuit(text) and any(isinstance(operation, Matrix) for operation in body):
+    if may_be_matrix and any(isinstance(operation, Matrix) for operation in body):
         rounding = sum(operation.error for operation in body if isinstance(operation, Rounded))
         return Inspection("matrix", circuit.width, is_small=False, is_qiskits=is_qiskits, rounding=rounding)
     return Inspection(

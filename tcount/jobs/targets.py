@@ -27,7 +27,7 @@ from tcount.jobs.options import Options
 from tcount.jobs.settings import Settings
 from tcount.jobs.toolkits import module_of, toolkit_of
 from tcount.lowering.circuits import Terms, lowered
-from tcount.matrices.arrays import matrix_of
+from tcount.matrices.arrays import matrix_of, pairs_of
 from tcount.matrices.decoding import NPY_MAGIC, array_of, check_nesting, read_file, text_of
 from tcount.matrices.names import named_gate
 from tcount.matrices.text import check_size, read_matrix
@@ -64,7 +64,7 @@ class Target(NamedTuple):
     def as_pairs(self) -> Any:
         """The matrix in its own qubit order, as nested lists of [re, im]."""
         matrix = _in_order(self.unitary, self.order) if self.width == 2 else self.unitary[::2, ::2]
-        return np.stack([matrix.real, matrix.imag], axis=2).tolist()
+        return pairs_of(matrix)
 
 
 def gates_of(circuit: Bytes) -> tuple[Gate, ...]:

@@ -16,6 +16,11 @@ from tcount.matrices.text import read_number
 _ENTRY_FORMS = 'a number, [re, im], {"re": …, "im": …} or text such as "1j/sqrt(2)"'
 
 
+def pairs_of(matrix: Complexes) -> Any:
+    """Return the entries as nested lists of [re, im], which `matrix_of` reads back."""
+    return np.stack([matrix.real, matrix.imag], axis=2).tolist()
+
+
 def matrix_of(value: Any, max_nesting: int, sizes: Sizes = NARROW) -> Complexes:
     if isinstance(value, np.ndarray) and sizes.allow(value.shape) and value.dtype.kind in "biufc":
         matrix = np.array(value, complex, order="C")

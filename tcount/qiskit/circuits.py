@@ -28,7 +28,7 @@ from tcount.qasm.library import STDGATES
 from tcount.qasm.naming import registers_of
 from tcount.qasm.program import Heading, Program
 from tcount.qiskit.reader import Reader
-from tcount.qiskit.writer import STANDARD
+from tcount.qiskit.writer import is_standard_gate
 
 _DECLARATION = re.compile(r"^(?:qu)?bit(?:\[\d+\])? \w+;\n", re.MULTILINE)
 _DEFINITION = re.compile(r"^input .*;$|^gate [^{]*\{[^}]*\}", re.MULTILINE)
@@ -153,8 +153,7 @@ class _FollowingReader(Reader):
 
 def _append_in_standard_gates(circuit: Any, operation: Any, qubits: Sequence[int], bits: Sequence[int] = ()) -> None:
     """Open the gates that Qiskit would export as definitions, from which it leaves out the phases."""
-    name = operation.name
-    is_included = name in STDGATES and name in STANDARD and isinstance(operation, STANDARD[name].base_class)
+    is_included = operation.name in STDGATES and is_standard_gate(operation)
     if is_included or not isinstance(operation, Gate) or (definition := operation.definition) is None:
         circuit.append(operation, qubits, bits)
         return
@@ -164,15 +163,17 @@ def _append_in_standard_gates(circuit: Any, operation: Any, qubits: Sequence[int
         _append_in_standard_gates(circuit, part.operation, [numbers[qubit] for qubit in part.qubits])
 
 
-def _exported(empty: Any, carried: Any) -> str:
-    """Qiskit exports no global phase. So it is given one as the angle of a last gate, which is then rewritten."""
+def _exported(holder: Any, carried: Any) -> str:
+    """Return the text of an empty circuit once it holds this operation.
+
+    Qiskit exports no global phase. So it is given one as the angle of a last gate, which is then rewritten.
+    """
     instruction = carried.source.operation, carried.qubits, carried.source.bits
-    opened = empty.copy()
+    opened = holder.copy()
     _append_in_standard_gates(opened, *instruction)
     if opened.global_phase == 0:
-        whole = empty.copy()
-        whole.append(*instruction)
-        return str(qasm3.dumps(whole))
+        holder.append(*instruction)
+        return str(qasm3.dumps(holder))
     opened.p(opened.global_phase, 0)
     return re.sub(r"\np(\(.*\)) \S+;\s*\Z", r"\ngphase\1;", qasm3.dumps(opened))
 

@@ -42,7 +42,7 @@ from tcount.lowering.inspection import holds_of
 from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits, ripple_form
 from tcount.qiskit.controls import follows_its_base, values_of
 from tcount.qiskit.numbers import from_amplitudes, from_numbers
-from tcount.qiskit.writer import STANDARD, Source
+from tcount.qiskit.writer import STANDARD, Source, is_standard_gate
 
 # An operation, with the numbers of its qubits and bits.
 Instruction = tuple[Any, tuple[int, ...], tuple[int, ...]]
@@ -120,7 +120,7 @@ class Reader:
 
     def operations(self, operation: Any, qubits: tuple[int, ...], bits: tuple[int, ...] = ()) -> Body:
         name = operation.name
-        is_standard = name in STANDARD and isinstance(operation, STANDARD[name].base_class)
+        is_standard = is_standard_gate(operation)
         if not bits and not any(map(_is_unbound, getattr(operation, "params", ()))):
             if is_standard and (row := BY_NAME.get("gphase" if name == "global_phase" else name)):
                 return [Gate(row, qubits, tuple(map(float, operation.params)))]

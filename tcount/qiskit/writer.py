@@ -27,6 +27,11 @@ from tcount.errors import InvalidRequest
 STANDARD = get_standard_gate_name_mapping()
 
 
+def is_standard_gate(operation: Any) -> bool:
+    """Tell whether it is Qiskit's own operation of its name, and not a user's that is called the same."""
+    return operation.name in STANDARD and isinstance(operation, STANDARD[operation.name].base_class)
+
+
 class Source(NamedTuple):
     """An operation of Qiskit's that is passed on, and the numbers of its bits."""
 

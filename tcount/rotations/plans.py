@@ -84,9 +84,9 @@ class Planner:
         """Yield plans, with the prices that the error gives if all slopes add up to this one.
 
         The first takes a rotation to cost its share of its block. But a block is hardly cheaper for the loss of a few
-        rotations, nor is a rotation so cheap once its block has gone. So the second takes no account of blocks. Nor is
-        a word any cheaper for the rotations that an adder takes from it, so a plan that is mostly words is made again
-        without adders.
+        rotations, nor is a rotation so cheap once its block has gone. So the last takes no account of blocks. Nor is a
+        word any cheaper for the rotations that an adder takes from it, so if the first is mostly words, it is made
+        again without adders.
         """
         prices = self._prices(slope, self._spent)
         row_costs = np.minimum(self._shares.costs(prices), prices.rotation)

@@ -9,6 +9,9 @@ export class Problem extends Error {
   }
 }
 
+// A problem as plain data, which the history can hold.
+export const plainly = ({ code, title, detail }) => ({ code, title, detail });
+
 const UNREACHABLE = {
   code: "unreachable",
   title: "No answer",
