@@ -38,8 +38,13 @@ class Growth(NamedTuple):
 
     def share_of(self, method: str) -> float:
         """Return how many times the longer sample's T gates by a method are to be added."""
-        load = self.longer.load_of(method)
-        more = self._more(self.shorter.load_of(method), load, recurs=method == BLOCKS)
+        samples = self.shorter, self.longer
+        if self.shorter.slopes.keys() == self.longer.slopes.keys():
+            before, load = (sample.load_of(method) for sample in samples)
+        else:
+            # One method has taken over from another, so only their sum shows what the turns add.
+            before, load = (sample.resources.expected_t_count for sample in samples)
+        more = self._more(before, load, recurs=method == BLOCKS)
         return more / load if load else 0.0
 
     def more_of(self, name: str) -> float:

@@ -8,6 +8,7 @@ import tcount
 from tcount.circuits.gates import RX, RZZ, H
 from tcount.circuits.operations import Barrier, Power, singly
 from tcount.circuits.runs import Run
+from tcount.estimates.extrapolation import Growth, Sample, extrapolated
 from tcount.estimates.folding import folded
 
 HEAD = 'OPENQASM 3.0; include "stdgates.inc"; qubit[{}] q; bit[2] c;'
@@ -154,3 +155,28 @@ def test_sampled_turns_keep_out_of_step_with_the_angles():
     text = f"{HEAD.format(3)} for int i in [0:16383] {{ {turn} }}"
     ours, theirs = tcount.estimate(text, time_limit=60), tcount.optimize(text, time_limit=60)
     assert ours.resources.t_count == pytest.approx(theirs.resources.t_count, rel=0.05)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_method_that_takes_over_from_another_is_no_growth(order):
+    """Each turn takes 1,000 T and 100 rotations, by blocks in one sample and mostly by words in the other."""
+
+    def sample(turns, shares):
+        methods = {name: 1000.0 * turns * share for name, share in shares.items()}
+        resources = tcount.Resources(
+            qubits=9,
+            ancillas=0,
+            t_count=1000 * turns,
+            expected_t_count=1000.0 * turns,
+            t_depth=turns,
+            cx_count=turns,
+            measurement_count=0,
+            rotation_count=0,
+            t_by_method=methods,
+        )
+        return Sample(resources, {name: count / 20 for name, count in methods.items()}, 1e-5 * turns, 100 * turns)
+
+    shares = [{"approximated blocks": 0.25, "multiplexor words": 0.75}, {"approximated blocks": 1.0}][::order]
+    shorter, longer = sample(2, shares[0]), sample(4, shares[1])
+    whole = extrapolated(shorter, [Growth(shorter, longer, 19)], 1e-5 * 40)
+    assert whole.t_count == pytest.approx(40_000, rel=0.01)
