@@ -74,6 +74,11 @@ def load(qasm):
     return qasm2.loads(qasm, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
 
 
+def t_count(circuit):
+    """Count the T gates of a circuit of Qiskit's."""
+    return sum(circuit.count_ops().get(name, 0) for name in ("t", "tdg"))
+
+
 def distance_up_to_phase(a, b):
     quotient = a.conj().T @ b
     phases = np.angle(np.linalg.eigvals(quotient / np.exp(1j * np.angle(np.trace(quotient)))))

@@ -14,6 +14,7 @@ from scipy.linalg import block_diag, expm
 
 import oracle
 import sparse
+from oracle import t_count
 from tcount.cirq import optimize_t_count
 from tcount.qiskit import TCountOptimization
 from tcount.qiskit.arithmetic import has_offered_circuits, offered_circuits
@@ -27,10 +28,6 @@ def passed(gate, epsilon=None, idle=0, **options):
 
 def distance(circuit, matrix):
     return np.linalg.norm(Operator(circuit).data - np.kron(np.eye(2**circuit.num_qubits // len(matrix)), matrix), 2)
-
-
-def t_count(circuit):
-    return sum(circuit.count_ops().get(name, 0) for name in ("t", "tdg"))
 
 
 def is_exact(circuit):

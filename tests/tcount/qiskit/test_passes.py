@@ -32,13 +32,10 @@ from qiskit_aer import AerSimulator
 
 import oracle
 import tcount
+from oracle import t_count
 from tcount.qiskit import TCountOptimization
 
 BASIS = ["h", "s", "sdg", "t", "tdg", "x", "y", "z", "cx"]
-
-
-def t_count(circuit):
-    return sum(circuit.count_ops().get(name, 0) for name in ("t", "tdg"))
 
 
 def through_plugin(unitary, qubits, **options):
